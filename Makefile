@@ -1,0 +1,38 @@
+# Choose the Python with `make test PYTHON=python3.13`. Changing it rebuilds .venv.
+PYTHON ?= python3
+# `LAVA_PINS=1` keeps Lava's own pins on NumPy and NetworkX, as pip does on Python 3.10.
+UV := .uv/bin/uv $(if $(LAVA_PINS),--no-config)
+BIN := .venv/bin
+READY := .venv/ready-$(shell $(PYTHON) -c 'import platform; print(platform.python_version())')$(if $(LAVA_PINS),-pinned)
+
+.PHONY: run setup test lint bench clean
+
+run: setup
+	$(BIN)/spikeprims distances example:karate 0 --backend all
+
+setup: $(READY)
+
+test: setup
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: setup
+	$(UV) pip install --quiet --python $(BIN)/python --editable '.[all]' --group bench
+	$(BIN)/python -m benchmarks $(BENCH)
+
+clean:
+	rm -rf .venv .uv
+
+.uv/bin/uv:
+	$(PYTHON) -m venv .uv
+	.uv/bin/pip install --quiet 'uv>=0.8'
+
+$(READY): pyproject.toml | .uv/bin/uv
+	test -e $@ || $(UV) venv --quiet --clear --seed --python "$$($(PYTHON) -c 'import sys; print(sys.executable)')" .venv
+	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python --editable '.[all]' --group dev
+	touch $@

@@ -1,0 +1,110 @@
+"""The tick rule in plain NumPy. Where another backend differs from this one, the other is wrong."""
+
+from collections import defaultdict
+from typing import ClassVar
+
+import numpy as np
+
+from spikeprims import progress
+from spikeprims.arrays import Ints, owners_of, run_starts
+from spikeprims.backend import Backend, record
+from spikeprims.backend.batching import cut, part_of, trial_sizes
+from spikeprims.backend.reduction import record_silence
+from spikeprims.ir import Program, Recording, Spikes, WeightChanges
+from spikeprims.ir.network import wiring_of
+from spikeprims.ir.program import thresholds_at
+from spikeprims.ir.recording import join
+
+__all__ = ["ReferenceBackend"]
+
+
+class ReferenceBackend(Backend):
+    name = "reference"
+    requires: ClassVar[dict[str, str]] = {"numpy": "numpy"}
+    reduces_natively = False
+    budget = 500_000
+
+    def run(self, program: Program) -> Recording:
+        self.check(program)
+        network = program.network
+        state = network.neurons + (network.synapses if network.is_plastic else 0)
+        recordings = []
+        for trials in cut(trial_sizes(program) + state, self.budget):
+            part = part_of(program, trials)
+            recordings.append(record(part, *_simulate(part)))
+            progress.advance(len(trials))
+        return join(recordings or [record_silence(program)])
+
+
+def _simulate(program: Program) -> tuple[Spikes, WeightChanges]:
+    """Run all the trials in step. A cell is one neuron in one trial: trial * neurons + neuron."""
+    network, schedule = program.network, program.schedule
+    trials, neurons = len(schedule), network.neurons
+    potential = np.zeros(trials * neurons, dtype=np.int64)
+    deaf_until = np.full(trials * neurons, -1, dtype=np.int64)
+    learned = np.zeros((trials, network.synapses if network.is_plastic else 0), dtype=np.int64)
+    drive, in_flight = _Agenda(), _Agenda()
+    drive.add(schedule.drive_tick, owners_of(schedule.drive_offsets), schedule.drive_neuron)
+    raster = [np.zeros((3, 0), dtype=np.int64)]
+
+    # Only input or drive can fire a neuron, so the ticks with neither are skipped.
+    while drive or in_flight:
+        tick = min([*drive, *in_flight])
+        trial, neuron = drive.take(tick)
+        driven = trial * neurons + neuron
+        trial, synapse = in_flight.take(tick)
+        target = trial * neurons + network.post[synapse]
+
+        # 1. A leaky neuron forgets its potential.
+        potential.reshape(trials, neurons)[:] *= ~network.leak
+
+        # 2. A refractory neuron ignores input and drive.
+        awake = deaf_until < tick
+        driven, heard = driven[awake[driven]], awake[target]
+        trial, synapse, target = trial[heard], synapse[heard], target[heard]
+
+        # 3. Each spike that is due adds its synapse's weight, as it is now.
+        weight = network.weight[synapse] + (learned[trial, synapse] if learned.size else 0)
+        np.add.at(potential, target, weight)
+
+        # 4. A neuron fires at its threshold, or when driven. Its spikes leave on every synapse.
+        fires = np.zeros(trials * neurons, dtype=bool)
+        charged = np.flatnonzero(potential > 0)
+        fires[charged] = potential[charged] >= thresholds_at(program, charged)
+        fires[driven] = True
+        fired = np.flatnonzero(fires)
+        fired_trial, fired_neuron = np.divmod(fired, neurons)
+        potential[fired] = 0
+        deaf_until[fired] = tick + network.refractory[fired_neuron]
+        raster.append(np.stack([fired_trial, np.full_like(fired, tick), fired_neuron]))
+
+        sending = tick < schedule.ticks[fired_trial]
+        spike, outgoing = wiring_of(network).outgoing(fired_neuron[sending])
+        due, own_trial = tick + network.delay[outgoing], fired_trial[sending][spike]
+        in_time = due <= schedule.ticks[own_trial]
+        in_flight.add(due[in_time], own_trial[in_time], outgoing[in_time])
+
+        # 5. A synapse that delivered to a neuron that fired gains its learning rate.
+        if learned.size:
+            learned[trial, synapse] += network.learning_rate[synapse] * fires[target]
+
+    trial, synapse = np.nonzero(learned)
+    weights = WeightChanges(trial, synapse, network.weight[synapse] + learned[trial, synapse])
+    return Spikes(*np.concatenate(raster, axis=1)), weights
+
+
+class _Agenda(defaultdict[int, list[Ints]]):
+    """(trial, item) pairs, filed under the tick at which they are due."""
+
+    def __init__(self) -> None:
+        super().__init__(list)
+
+    def add(self, due: Ints, trial: Ints, item: Ints) -> None:
+        order = np.argsort(due, kind="stable")
+        starts = np.flatnonzero(run_starts(due[order]))
+        groups = np.split(np.stack([trial[order], item[order]]), starts[1:], axis=1)
+        for tick, pairs in zip(due[order[starts]].tolist(), groups, strict=False):
+            self[tick].append(pairs)
+
+    def take(self, tick: int) -> Ints:
+        return np.concatenate(self.pop(tick, [np.zeros((2, 0), dtype=np.int64)]), axis=1)

@@ -1,0 +1,18 @@
+"""What a backend is, and what backends share. `docs/writing-a-backend.md` is the guide."""
+
+from spikeprims.backend.limits import require_exact
+from spikeprims.backend.protocol import Backend
+from spikeprims.backend.reduction import record
+from spikeprims.backend.registry import open_backend
+from spikeprims.backend.tiled import TiledBackend
+from spikeprims.backend.tiling import Tile, TileRaster
+
+__all__ = [
+    "Backend",
+    "Tile",
+    "TileRaster",
+    "TiledBackend",
+    "open_backend",
+    "record",
+    "require_exact",
+]

@@ -1,0 +1,40 @@
+"""Cutting a batch of trials to a memory budget."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spikeprims.arrays import Bools, Ints, offsets_of
+from spikeprims.ir import Program
+from spikeprims.ir.network import delay_range, wiring_of
+
+
+def ends_after_one_hop(program: Program) -> Bools:
+    """The trials that end too soon for any spike but a driven neuron's to be delivered."""
+    shortest, _ = delay_range(program.network)
+    return program.schedule.ticks < 2 * shortest
+
+
+def trial_sizes(program: Program) -> Ints:
+    """For each trial, a bound on the neurons and synapses that can take part in it."""
+    network, schedule = program.network, program.schedule
+    touched = offsets_of(1 + 2 * wiring_of(network).out_degree[schedule.drive_neuron])
+    whole = network.neurons + network.synapses
+    near_drive = np.diff(touched[schedule.drive_offsets]).clip(1, whole)
+    return np.where(ends_after_one_hop(program), near_drive, whole)
+
+
+def cut(sizes: Ints, budget: int) -> Iterator[range]:
+    """Consecutive ranges whose sizes add up to the budget at most, or that hold one item."""
+    ends = offsets_of(sizes)
+    start = 0
+    while start < len(sizes):
+        stop = max(int(np.searchsorted(ends, ends[start] + budget, side="right")) - 1, start + 1)
+        yield range(start, stop)
+        start = stop
+
+
+def part_of(program: Program, trials: range) -> Program:
+    if len(trials) == len(program.schedule):
+        return program
+    return Program(program.network, program.schedule.select(np.arange(trials.start, trials.stop)))

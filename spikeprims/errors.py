@@ -1,0 +1,43 @@
+"""Everything that spikeprims raises. Each message gives the cause and the remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SpikeprimsError(Exception):
+    """The base of all the errors below."""
+
+
+class InputError(SpikeprimsError, ValueError):
+    """A graph, a program or an argument is not valid."""
+
+
+class UnknownVertexError(InputError, LookupError):
+    """The graph has no such vertex."""
+
+
+class DisconnectedError(InputError):
+    """The answer needs every vertex to be reached, and some are not."""
+
+
+class RefusedError(SpikeprimsError, ValueError):
+    """The program is valid, but this backend cannot run it exactly."""
+
+
+class NotInstalledError(SpikeprimsError, ImportError):
+    """An optional dependency is missing. The message has the command that installs it."""
+
+
+class SimulatorError(SpikeprimsError, RuntimeError):
+    """A simulator, its worker process or its cluster failed."""
+
+
+class DisagreementError(SpikeprimsError, RuntimeError):
+    """Two backends gave different recordings for one program."""
+
+
+def did_you_mean(typed: str, choices: Iterable[str]) -> str:
+    """A sentence with a leading space that offers the closest choice, or nothing."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(typed.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""

@@ -1,0 +1,1 @@
+"""Graphs, from files and from other libraries, mapped directly onto neurons and synapses."""

@@ -1,0 +1,44 @@
+"""A network with the trials to run on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spikeprims.arrays import Ints, owners_of
+from spikeprims.errors import InputError
+from spikeprims.ir.network import Network
+from spikeprims.ir.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """What a backend runs, and what a program file holds."""
+
+    network: Network
+    schedule: Schedule
+
+    def __post_init__(self) -> None:
+        for verb, neurons in (
+            ("drives", self.schedule.drive_neuron),
+            ("sets the threshold of", self.schedule.threshold_neuron),
+            ("reads", self.schedule.reads.neurons),
+        ):
+            if neurons is not None and len(neurons) and neurons.max() >= self.network.neurons:
+                raise InputError(
+                    f"The schedule {verb} neuron {neurons.max()}, but the network's neurons are "
+                    f"0 to {self.network.neurons - 1}."
+                )
+
+
+def thresholds_at(program: Program, cells: Ints) -> Ints:
+    """The threshold in force at each cell. Cells are sorted, and are trial * neurons + neuron."""
+    network, schedule = program.network, program.schedule
+    trial, neuron = np.divmod(cells, network.neurons)
+    base = schedule.base_threshold[trial]
+    threshold = np.where(base > 0, base, network.threshold[neuron])
+    if len(cells):
+        own = owners_of(schedule.threshold_offsets) * network.neurons + schedule.threshold_neuron
+        place = np.searchsorted(cells, own).clip(max=len(cells) - 1)
+        found = cells[place] == own
+        threshold[place[found]] = schedule.threshold_value[found]
+    return threshold

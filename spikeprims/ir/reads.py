@@ -1,0 +1,67 @@
+"""What to read back from a batch of trials."""
+
+from numpy.typing import ArrayLike
+
+from spikeprims.arrays import Ints, distinct_sorted, frozen, integers
+from spikeprims.errors import InputError, did_you_mean
+from spikeprims.ir.immutable import Immutable
+from spikeprims.ir.network import MAX_TICK
+
+OUTPUTS = (
+    "spikes",
+    "weights",
+    "counts_by_trial",
+    "counts_by_neuron",
+    "counts_by_tick",
+    "first_spike",
+    "last_spike",
+)
+
+
+class Reads(Immutable):
+    """The outputs to fill in a `Recording`, named as its attributes are.
+
+    Every output but `weights` sees only the spikes of `neurons` (all of them if None) from tick
+    `from_tick` to tick `to_tick`, both included.
+
+    >>> "counts_by_trial" in Reads("counts_by_trial", from_tick=1).outputs
+    True
+    """
+
+    outputs: frozenset[str]
+    neurons: Ints | None
+    from_tick: int
+    to_tick: int
+
+    def __init__(
+        self,
+        *outputs: str,
+        neurons: ArrayLike | None = None,
+        from_tick: int = 0,
+        to_tick: int = MAX_TICK,
+    ) -> None:
+        for output in outputs:
+            if output not in OUTPUTS:
+                hint = did_you_mean(str(output), OUTPUTS) or f" Choose from {', '.join(OUTPUTS)}."
+                raise InputError(f"There is no output {output!r:.40} to read.{hint}")
+        if neurons is not None:
+            neurons = frozen(distinct_sorted(integers("reads.neurons", neurons, low=0)))
+        first = _tick("reads.from_tick", from_tick, 0)
+        last = _tick("reads.to_tick", to_tick, first)
+        self._set(outputs=frozenset(outputs), neurons=neurons, from_tick=first, to_tick=last)
+
+    def __repr__(self) -> str:
+        return f"Reads({', '.join(repr(name) for name in OUTPUTS if name in self.outputs)})"
+
+
+def _tick(name: str, value: int, low: int) -> int:
+    if type(value) is int and low <= value <= MAX_TICK:
+        return value
+    return int(integers(name, value, length=1, low=low, high=MAX_TICK)[0])
+
+
+def sees_every_spike(reads: Reads) -> bool:
+    return reads.neurons is None and reads.from_tick == 0 and reads.to_tick == MAX_TICK
+
+
+EVERYTHING = Reads("spikes", "weights")

@@ -1,0 +1,106 @@
+"""What a backend read back from a run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from spikeprims.arrays import Ints, offsets_of
+from spikeprims.errors import InputError
+from spikeprims.ir.cost import Activity
+
+
+class Spikes(NamedTuple):
+    """One row for each spike, sorted by trial, tick and neuron."""
+
+    trial: Ints
+    tick: Ints
+    neuron: Ints
+
+
+class WeightChanges(NamedTuple):
+    """One row for each synapse that ended a trial with a new weight, by trial and synapse."""
+
+    trial: Ints
+    synapse: Ints
+    weight: Ints
+
+
+class TickCounts(NamedTuple):
+    """One row for each tick of each trial that had spikes, sorted by trial and tick."""
+
+    trial: Ints
+    tick: Ints
+    spikes: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """The outputs that a schedule's `Reads` asked for, by name, and the run's activity.
+
+    `stood_aside` gives the reason of each backend in a comparison that refused the program.
+    """
+
+    trials: int
+    activity: Activity
+    outputs: Mapping[str, Any] = field(repr=False)
+    stood_aside: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def _output(self, name: str) -> Any:
+        if name not in self.outputs:
+            raise InputError(f"{name} was not read. Add {name!r} to the schedule's Reads.")
+        return self.outputs[name]
+
+    @property
+    def spikes(self) -> Spikes:
+        return cast(Spikes, self._output("spikes"))
+
+    @property
+    def weights(self) -> WeightChanges:
+        return cast(WeightChanges, self._output("weights"))
+
+    @property
+    def counts_by_trial(self) -> Ints:
+        return cast(Ints, self._output("counts_by_trial"))
+
+    @property
+    def counts_by_neuron(self) -> Ints:
+        """Each neuron's spikes, summed over the trials."""
+        return cast(Ints, self._output("counts_by_neuron"))
+
+    @property
+    def counts_by_tick(self) -> TickCounts:
+        return cast(TickCounts, self._output("counts_by_tick"))
+
+    @property
+    def first_spike(self) -> Ints:
+        """The tick of each trial's first spike, or -1."""
+        return cast(Ints, self._output("first_spike"))
+
+    @property
+    def last_spike(self) -> Ints:
+        """The tick of each trial's last spike, or -1."""
+        return cast(Ints, self._output("last_spike"))
+
+
+def join(parts: Sequence[Recording]) -> Recording:
+    """The recording of a schedule, from those of its consecutive parts. There is at least one."""
+    if len(parts) == 1:
+        return parts[0]
+    starts = offsets_of([part.trials for part in parts])
+    outputs: dict[str, Any] = {}
+    for name, sample in parts[0].outputs.items():
+        pieces = [part.outputs[name] for part in parts]
+        if name == "counts_by_neuron":
+            outputs[name] = sum(pieces)
+        elif isinstance(sample, np.ndarray):
+            outputs[name] = np.concatenate(pieces)
+        else:
+            trial, *others = map(np.concatenate, zip(*pieces, strict=True))
+            shift = np.repeat(starts[:-1], [len(piece.trial) for piece in pieces])
+            outputs[name] = type(sample)(trial + shift, *others)
+    activity = Activity(*map(sum, zip(*(part.activity for part in parts), strict=True)))
+    return Recording(int(starts[-1]), activity, outputs)

@@ -1,0 +1,52 @@
+"""Which neuron each synapse leaves and reaches, with the indexes that make that quick to follow."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spikeprims.arrays import Ints, entries_of, frozen, integers, offsets_of
+from spikeprims.ir.immutable import Immutable
+
+
+class Wiring(Immutable):
+    """Networks that differ only in their parameters share one Wiring, and so its indexes."""
+
+    neurons: int
+    pre: Ints
+    post: Ints
+
+    def __init__(self, neurons: int, pre: ArrayLike, post: ArrayLike) -> None:
+        last = neurons - 1
+        pre = integers("pre", pre, low=0, high=last, dtype=np.int32)
+        post = integers("post", post, length=len(pre), low=0, high=last, dtype=np.int32)
+        self._set(
+            neurons=neurons,
+            pre=frozen(np.ascontiguousarray(pre)),
+            post=frozen(np.ascontiguousarray(post)),
+        )
+
+    @cached_property
+    def out_degree(self) -> Ints:
+        return frozen(np.bincount(self.pre, minlength=self.neurons))
+
+    @cached_property
+    def in_degree(self) -> Ints:
+        return frozen(np.bincount(self.post, minlength=self.neurons))
+
+    @cached_property
+    def offsets(self) -> Ints:
+        """Where each neuron's outgoing synapses start, once they are ordered by `pre`."""
+        return offsets_of(self.out_degree)
+
+    @cached_property
+    def order(self) -> Ints | None:
+        """The synapses ordered by `pre`, or None if they already are."""
+        if (self.pre[:-1] <= self.pre[1:]).all():
+            return None
+        return frozen(np.argsort(self.pre, kind="stable"))
+
+    def outgoing(self, senders: Ints) -> tuple[Ints, Ints]:
+        """Every synapse out of `senders`: the position of its sender there, and its index."""
+        position, synapse = entries_of(self.offsets, senders)
+        return position, synapse if self.order is None else self.order[synapse]

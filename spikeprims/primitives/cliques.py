@@ -1,0 +1,106 @@
+"""Cliques. Drive n neurons: one that then hears n - 1 spikes is joined to all the others."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from spikeprims.arrays import Ints
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.errors import InputError
+from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.graph import Vertex, names_of, neurons_of, require_undirected, tuples_of
+from spikeprims.ir import Schedule
+from spikeprims.primitives.neighbors import EVOKED
+from spikeprims.primitives.options import SynapseMethod, require_method
+from spikeprims.primitives.subgraphs import arcs_among, with_thresholds
+from spikeprims.query import Query
+from spikeprims.result import Bound, Result
+
+_STATIC = Bound("Clique, static", ticks=1, reads=0, writes=1)
+_PLASTIC = Bound("Clique, plastic", ticks=1, reads=1, writes=1)
+
+
+def is_clique(
+    graph: GraphLike,
+    vertices: Iterable[Vertex],
+    *,
+    method: SynapseMethod = "static",
+    backend: BackendChoice = None,
+    keep: bool = False,
+) -> Result[bool]:
+    """Whether every two of `vertices` are joined. One vertex is a clique.
+
+    >>> is_clique(nx.bull_graph(), [0, 1, 2]).value
+    True
+    """
+    require_method(method, SynapseMethod)
+    with Query(graph, backend, keep) as query:
+        members = _members(query, vertices)
+        size = len(members)
+        if method == "plastic":
+            tails, _ = arcs_among(query, members)
+            return query.result(len(tails) == size * (size - 1), _PLASTIC)
+        fired = _drive_together(query, "Test the clique", members, outside=size + 1)
+        return query.result(not len(_lacking(members, fired)), _STATIC)
+
+
+def missing_edges(
+    graph: GraphLike,
+    vertices: Iterable[Vertex],
+    *,
+    backend: BackendChoice = None,
+    keep: bool = False,
+) -> Result[list[tuple[Any, Any]]]:
+    """The edges that `vertices` lack to be a clique: the pairs with no potentiated synapse.
+
+    >>> missing_edges(nx.path_graph(3), [0, 1, 2]).value
+    [(0, 2)]
+    """
+    with Query(graph, backend, keep) as query:
+        members = _members(query, vertices)
+        tail, head = (np.searchsorted(members, end) for end in arcs_among(query, members))
+        absent = ~np.tri(len(members), dtype=bool)
+        absent[tail, head] = False
+        first, second = np.nonzero(absent)
+        return query.result(tuples_of(query.graph, members[first], members[second]), _PLASTIC)
+
+
+def expand_clique(
+    graph: GraphLike,
+    vertices: Iterable[Vertex],
+    *,
+    backend: BackendChoice = None,
+    keep: bool = False,
+) -> Result[list[Any]]:
+    """The vertices that could each join a clique. The same tick checks that it is one.
+
+    >>> expand_clique(nx.complete_graph(4), [0, 1]).value
+    [2, 3]
+    """
+    with Query(graph, backend, keep) as query:
+        members = _members(query, vertices)
+        fired = _drive_together(query, "Expand the clique", members, outside=len(members))
+        for vertex in names_of(query.graph, _lacking(members, fired)[:1]):
+            raise InputError(
+                f"These vertices are not a clique: {vertex!r} is not joined to all the others. "
+                "is-clique --method plastic, or missing_edges in Python, lists what is missing."
+            )
+        return query.result(names_of(query.graph, np.setdiff1d(fired, members)), _STATIC)
+
+
+def _members(query: Query, vertices: Iterable[Vertex]) -> Ints:
+    require_undirected(query.graph, "a clique")
+    return neurons_of(query.graph, vertices)
+
+
+def _drive_together(query: Query, purpose: str, members: Ints, *, outside: int) -> Ints:
+    inside = max(len(members) - 1, 1)
+    network = with_thresholds(query.graph.network, members, inside=inside, outside=outside)
+    schedule = Schedule.driving([members], ticks=1, reads=EVOKED)
+    return query.run(purpose, network, schedule).spikes.neuron
+
+
+def _lacking(members: Ints, fired: Ints) -> Ints:
+    """The members that did not fire again. A lone one has nobody to hear, and lacks nothing."""
+    return np.setdiff1d(members, fired) if len(members) > 1 else members[:0]
