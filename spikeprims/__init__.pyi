@@ -9,6 +9,7 @@ from .errors import SpikeprimsError as SpikeprimsError
 from .errors import UnknownVertexError as UnknownVertexError
 from .graphs.convert import as_graph as as_graph
 from .graphs.graph import Graph as Graph
+from .graphs.readers import read_graph as read_graph
 from .ir import Cost as Cost
 from .ir import Network as Network
 from .ir import Program as Program
