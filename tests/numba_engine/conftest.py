@@ -1,0 +1,66 @@
+"""Seeded random programs, shaped to reach each path of the engine."""
+
+import numpy as np
+import pytest
+
+from spikeprims.ir import Network, Program, Reads, Schedule, Trial
+from spikeprims.ir.reads import OUTPUTS
+
+
+def _one_or_each(rng, low, high, count):
+    """A parameter as the IR may hold it: one value broadcast, or one value each."""
+    return rng.integers(low, high + 1, size=count if rng.random() < 0.6 else None)
+
+
+def _wiring(rng, most_neurons):
+    neurons = int(rng.integers(1, most_neurons + 1))
+    pre, post = rng.integers(neurons, size=(2, rng.integers(4 * neurons)))
+    return neurons, np.sort(pre) if rng.random() < 0.5 else pre, post
+
+
+def _reads(rng, neurons, outputs=OUTPUTS):
+    filters = {}
+    if rng.random() < 0.3:
+        filters["neurons"] = rng.integers(neurons, size=rng.integers(neurons + 1))
+    if rng.random() < 0.4:
+        filters["from_tick"] = int(rng.integers(3))
+    if rng.random() < 0.3:
+        filters["to_tick"] = filters.get("from_tick", 0) + int(rng.integers(5))
+    return Reads(*(name for name in outputs if rng.random() < 0.6), **filters)
+
+
+def _thresholds(rng, neurons, highest):
+    chosen = rng.integers(neurons, size=rng.integers(4)).tolist()
+    return {
+        "base_threshold": int(rng.integers(highest + 1)) or None,
+        "thresholds": {neuron: int(rng.integers(1, highest + 1)) for neuron in chosen},
+    }
+
+
+def _anything(rng):
+    neurons, pre, post = _wiring(rng, rng.choice([6, 20, 150]))
+    network = Network(
+        neurons,
+        pre,
+        post,
+        threshold=_one_or_each(rng, 1, 3, neurons),
+        refractory=_one_or_each(rng, 0, 4, neurons),
+        leak=_one_or_each(rng, 0, 1, neurons) == 1,
+        weight=_one_or_each(rng, -2, 4, len(pre)),
+        delay=_one_or_each(rng, 1, 4, len(pre)),
+        learning_rate=_one_or_each(rng, -1, 2, len(pre)) if rng.random() < 0.6 else 0,
+    )
+    trials = []
+    for ticks in rng.integers(14, size=rng.integers(6)).tolist():
+        drive = rng.integers([ticks + 1, neurons], size=(rng.integers(6), 2)).tolist()
+        trials.append(Trial(ticks, drive, **_thresholds(rng, neurons, 3)))
+    return Program(network, Schedule.from_trials(trials, _reads(rng, neurons)))
+
+
+_MAKERS = {"events": _anything}
+
+
+@pytest.fixture(scope="session")
+def random_program():
+    """`random_program(path, seed)` is likely, but not sure, to take that path."""
+    return lambda path, seed: _MAKERS[path](np.random.default_rng(seed))
