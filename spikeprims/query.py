@@ -8,6 +8,7 @@ from spikeprims import progress
 from spikeprims.backend.comparison import Comparison
 from spikeprims.backend.difference import RecordingsDiffer
 from spikeprims.backend.registry import BackendChoice, open_backend
+from spikeprims.errors import SimulatorError, SpikeprimsError
 from spikeprims.graphs.convert import GraphLike, graph_of
 from spikeprims.graphs.graph import Graph
 from spikeprims.ir import Cost, Network, Program, Recording, Schedule
@@ -39,7 +40,16 @@ class Runner:
             recording = self._backend.run(program)
         except RecordingsDiffer as error:
             message = error.difference.describe(self._name_neuron)
-            raise RecordingsDiffer(message, error.difference, program) from None
+            named = RecordingsDiffer(message, error.difference, program)
+            named.graph, named.backend = self.graph, self._names()
+            raise named from None
+        except (SpikeprimsError, MemoryError):
+            raise
+        except Exception as error:
+            raise SimulatorError(
+                f"{self._backend.name} failed with {type(error).__name__}: {error}. "
+                "Check it with `spikeprims conformance`, or choose another backend."
+            ) from error
         self._cost += cost_of(program, recording.activity)
         self._stood_aside = {**recording.stood_aside, **self._stood_aside}
         if self._keep:
@@ -47,12 +57,15 @@ class Runner:
         return recording
 
     def result(self, value: _Value, bound: Bound | None = None) -> Result[_Value]:
-        backend = self._backend
-        members = backend.members if isinstance(backend, Comparison) else [backend]
-        ran = tuple(member.name for member in members if member.name not in self._stood_aside)
+        ran = tuple(name for name in self._names() if name not in self._stood_aside)
         aside = [f"{name} stood aside: {reason}" for name, reason in self._stood_aside.items()]
         notes = (*self.notes, *aside)
         return Result(value, self._cost, ran, notes, tuple(self._steps), self.graph, bound)
+
+    def _names(self) -> tuple[str, ...]:
+        backend = self._backend
+        members = backend.members if isinstance(backend, Comparison) else [backend]
+        return tuple(member.name for member in members)
 
     def _name_neuron(self, neuron: int) -> str:
         if self.graph is None or neuron >= len(self.graph):

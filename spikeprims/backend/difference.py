@@ -42,7 +42,13 @@ class Difference:
 
 
 class RecordingsDiffer(DisagreementError):
-    """A disagreement with its evidence, so that callers can name the vertex, save or plot it."""
+    """A disagreement with its evidence, so that callers can name the vertex, save or plot it.
+
+    `graph` is the graph that the query was about, if any, and `backend` names those compared.
+    """
+
+    graph: Any = None
+    backend: tuple[str, ...] = ()
 
     def __init__(self, message: str, difference: Difference, program: Program) -> None:
         super().__init__(message, difference, program)

@@ -1,0 +1,116 @@
+"""A result in the shapes that the command line needs: for people, for JSON and for CSV."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from decimal import Context
+from fractions import Fraction
+from typing import Any
+
+import spikeprims as sp
+from spikeprims.cli.terminal import aligned, counted, joined, say
+
+_ROWS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`headline` and the first `rows` are for people, `data` is JSON's `result`, and all the rows
+    go to CSV under `columns`. With `rows_shown` off, the headline already says it all.
+
+    `data` may be a function, if it is costly to build. `subgraph` is what GraphML would hold.
+    """
+
+    result: sp.Result[Any]
+    data: Any
+    headline: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    rows_shown: bool = True
+    subgraph: sp.Subgraph | None = None
+    extra_keys: Mapping[str, Any] = field(default_factory=dict)
+
+    def document(self) -> dict[str, Any]:
+        data = self.data() if callable(self.data) else self.data
+        return {**envelope(data, self.result.backends, self.result.cost), **self.extra_keys}
+
+    def show(self) -> None:
+        say(self.headline)
+        if self.rows_shown and self.rows:
+            header = [self.columns] if len(self.columns) > 1 else []
+            for line in aligned([*header, *(map_text(row) for row in self.rows[:_ROWS_SHOWN])]):
+                say(f"  {line}")
+            if (hidden := len(self.rows) - _ROWS_SHOWN) > 0:
+                say(f"  ... and {hidden:,} more; --json or --output FILE gives them all")
+        if self.result.backends:
+            say()
+            say(f"Cost: {describe_cost(self.result.cost)}")
+            say(describe_backends(self.result.backends))
+
+
+def number_answer(result: sp.Result[Any], name: str) -> Answer:
+    value = result.value
+    headline = "none" if value is None else text_of(value)
+    return Answer(result, value, headline, [name], [[value]], rows_shown=False)
+
+
+def vertices_answer(result: sp.Result[list[Any]], headline: str) -> Answer:
+    return Answer(result, result.value, headline, ["vertex"], [[each] for each in result.value])
+
+
+def by_vertex_answer(result: sp.Result[Any], headline: str, name: str) -> Answer:
+    return Answer(result, result.value, headline, ["vertex", name], list(result.value.items()))
+
+
+def subgraph_answer(result: sp.Result[sp.Subgraph]) -> Answer:
+    vertices, edges = found = result.value
+    headline = f"{counted(len(vertices), 'vertex', 'vertices')}, {counted(len(edges), 'edge')}"
+    return Answer(result, found._asdict(), headline, ["source", "target"], edges, subgraph=found)
+
+
+def envelope(
+    data: Any, backends: Sequence[str] = (), cost: sp.Cost | None = None
+) -> dict[str, Any]:
+    """The object that every command prints with --json."""
+    return {"result": data, "backends": list(backends), "cost": asdict(cost or sp.Cost())}
+
+
+def describe_cost(cost: sp.Cost) -> str:
+    names = ["tick", "trial", "write", "read", "spike", "synaptic event", "neuron", "synapse"]
+    return ", ".join(map(counted, asdict(cost).values(), names))
+
+
+def describe_backends(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"Backend: {names[0]}"
+    return f"Backends: {joined(names)} agree, spike for spike"
+
+
+def text_of(value: Any) -> str:
+    """A cell of a table. An exact length keeps all its digits."""
+    if isinstance(value, Fraction):
+        # Lengths in files are decimals, so this many digits always reach the end of the quotient.
+        digits = value.numerator.bit_length() + value.denominator.bit_length()
+        return f"{Context(prec=digits).divide(value.numerator, value.denominator):f}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else str(value)
+
+
+def map_text(row: Sequence[Any]) -> list[str]:
+    return [text_of(cell) for cell in row]
+
+
+def json_text(value: Any) -> str:
+    """JSON in which an exact length is a number with all its digits, which `json` cannot write."""
+    if isinstance(value, Fraction):
+        return text_of(value)
+    try:
+        return json.dumps(value)
+    except TypeError:
+        if isinstance(value, dict):
+            pairs = (f"{json.dumps(str(key))}: {json_text(item)}" for key, item in value.items())
+            return "{" + ", ".join(pairs) + "}"
+        return "[" + ", ".join(map(json_text, value)) + "]"

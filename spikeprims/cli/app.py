@@ -1,0 +1,117 @@
+"""The list of commands, and how each way of ending becomes an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from spikeprims.cli import algorithms, primitives
+from spikeprims.cli.asking import graph_command
+from spikeprims.cli.conformance import conformance
+from spikeprims.cli.fit import fit
+from spikeprims.cli.inventory import backends, info
+from spikeprims.cli.options import with_groups
+from spikeprims.cli.programs import run
+from spikeprims.cli.terminal import tell
+from spikeprims.errors import DisagreementError, SimulatorError, SpikeprimsError
+
+_HELP = """Exact answers to graph questions, from spiking neurons.
+
+Try: spikeprims distances example:karate 0 --backend all
+
+Exit status: 0 done, 1 the backends disagree or a conformance case fails, 2 bad input or a refused
+program, 3 a simulator failed.
+"""
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"spikeprims {version('spikeprims')}")
+        raise typer.Exit
+
+
+def _top_level(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def build(wanted: str | None = None) -> Any:
+    """The command group. Typer takes milliseconds over each command's options, so if `wanted` is
+    given, only that command gets them."""
+    # Rich's help pages would double the time that --help takes.
+    app = typer.Typer(
+        help=_HELP,
+        rich_markup_mode=None,
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_top_level)
+    questions = (*primitives.QUESTIONS, *algorithms.QUESTIONS)
+    for function in (info, *questions, run, fit, backends, conformance):
+        name = function.__name__.replace("_", "-")
+        register = app.command(name, help=function.__doc__)
+        if wanted not in (None, name):
+            register(lambda: None)
+        else:
+            register(graph_command(function) if function in questions else with_groups(function))
+    return typer.main.get_command(app)
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run a command line, and give its exit status."""
+    arguments = list(arguments or ["--help"])
+    group = build(next((word for word in arguments if not word.startswith("-")), ""))
+    try:
+        try:
+            with group.make_context("spikeprims", arguments) as context:
+                group.invoke(context)
+        finally:
+            sys.stdout.flush()
+    except typer.Exit as done:
+        return done.exit_code
+    except BrokenPipeError:
+        # Python flushes again at exit, and would complain about the same pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        tell("Interrupted.")
+        return 130
+    except MemoryError:
+        return _fail("Out of memory. Ask for less, or use a machine with more.", 2)
+    except OSError as error:
+        return _fail(f"{error}.", 2)
+    except SpikeprimsError as error:
+        status = (
+            1
+            if isinstance(error, DisagreementError)
+            else 3
+            if isinstance(error, SimulatorError)
+            else 2
+        )
+        return _fail(str(error), status)
+    except Exception as error:
+        # Typer's usage errors have no public class that all its versions share.
+        if not hasattr(error, "format_message"):
+            raise
+        command = getattr(getattr(error, "ctx", None), "command_path", "spikeprims")
+        return _fail(f"{error.format_message()}\nSee `{command} --help`.", 2)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    for line in f"Error: {message}".split("\n"):
+        tell(line)
+    return status
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(execute(sys.argv[1:]))

@@ -1,0 +1,65 @@
+"""The commands that describe a graph, or the backends."""
+
+from typing import Any
+
+import spikeprims as sp
+from spikeprims.cli.answer import envelope, json_text, text_of
+from spikeprims.cli.asking import prepared_graph
+from spikeprims.cli.options import AsJson, BackendNames, Source
+from spikeprims.cli.progress_bar import progress_bar
+from spikeprims.cli.terminal import aligned, note, say
+from spikeprims.errors import NotInstalledError
+
+
+def info(source: Source, backend: BackendNames = None, as_json: AsJson = False) -> None:
+    """The size of a graph, and how its file was read."""
+    from spikeprims.graphs.graph import origin_of
+
+    with sp.open_backend(backend) as opened, progress_bar():
+        graph = prepared_graph(source, opened)
+    facts = {"vertices": len(graph), "edges": graph.edge_count, "directed": graph.directed}
+    facts.update(origin_of(graph))
+    for text in graph.notes:
+        note(text)
+    if as_json:
+        print(json_text(envelope(facts)))
+        return
+    for line in aligned([name, text_of(value)] for name, value in facts.items()):
+        say(line)
+
+
+def backends(as_json: AsJson = False) -> None:
+    """The backends, and how to install the missing ones."""
+    from spikeprims.backend.registry import DEFAULT, registered_names
+
+    found = {name: _describe(name) for name in registered_names()}
+    if as_json:
+        print(json_text(envelope(found)))
+        return
+    rows = [
+        [
+            f"{name} (default)" if name == DEFAULT else name,
+            "available" if facts["available"] else "missing",
+            facts["version"] if facts["available"] else facts["install"] or "",
+        ]
+        for name, facts in found.items()
+    ]
+    for line in aligned(rows):
+        say(line)
+
+
+def _describe(name: str) -> dict[str, Any]:
+    from spikeprims.backend.registry import backend_class, toolchain_versions
+
+    try:
+        backend = backend_class(name)
+    except NotInstalledError as error:
+        note(str(error))
+        return {"available": False, "version": None, "install": None}
+    available = backend.is_installed()
+    versions = ", ".join(map(" ".join, toolchain_versions(backend).items()))
+    return {
+        "available": available,
+        "version": versions if available else None,
+        "install": backend.install_command() if backend.requires else None,
+    }

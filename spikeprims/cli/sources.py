@@ -1,0 +1,59 @@
+"""From the GRAPH argument to a graph, and from --backend to an open backend."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import spikeprims as sp
+from spikeprims.cli.options import Simulator, Source
+from spikeprims.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    from spikeprims.backend import Backend
+
+_EXAMPLE_PREFIX = "example:"
+_SHORT_NAMES = {
+    "karate": "karate_club",
+    "davis": "davis_southern_women",
+    "florentine": "florentine_families",
+}
+_EXAMPLES = """
+    karate davis florentine les_miserables bull chvatal cubical desargues diamond dodecahedral
+    frucht heawood hoffman_singleton house house_x icosahedral krackhardt_kite moebius_kantor
+    octahedral pappus petersen sedgewick_maze tetrahedral truncated_cube truncated_tetrahedron tutte
+"""
+
+
+def load_graph(source: Source) -> sp.Graph:
+    if source.graph.startswith(_EXAMPLE_PREFIX):
+        return _example(source)
+    return sp.read_graph(
+        source.graph,
+        format=source.format,
+        directed=source.directed,
+        names=source.names,
+        weight=source.weight,
+        header=source.header,
+        encoding=source.encoding,
+    )
+
+
+def _example(source: Source) -> sp.Graph:
+    import networkx as nx
+
+    typed = source.graph.removeprefix(_EXAMPLE_PREFIX)
+    name = typed.lower().replace("-", "_").removesuffix("_graph")
+    known = _EXAMPLES.split()
+    if name not in known and name not in _SHORT_NAMES.values():
+        hint = did_you_mean(name, known) or f" There are {', '.join(known)}."
+        raise InputError(f"There is no example {typed!r}.{hint}")
+    graph = nx.relabel_nodes(getattr(nx, f"{_SHORT_NAMES.get(name, name)}_graph")(), str)
+    return sp.as_graph(graph, directed=source.directed, weight=source.weight or "weight")
+
+
+def open_simulator(simulator: Simulator) -> Backend:
+    if simulator.scheduler is None and simulator.workers is None:
+        return sp.open_backend(simulator.backend)
+    return sp.open_cluster(
+        simulator.backend, scheduler=simulator.scheduler, workers=simulator.workers
+    )
