@@ -1,0 +1,137 @@
+"""Running cases on one backend, and deciding how each turned out."""
+
+import os
+import shlex
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from functools import cache
+from itertools import groupby, islice
+from typing import Literal, NamedTuple
+
+from spikeprims import progress
+from spikeprims.backend import Backend
+from spikeprims.ir import Program, save_program
+from spikeprims_conformance.bench import Attempt, Bench, Setback
+from spikeprims_conformance.case import Case, Outcome, Probe
+from spikeprims_conformance.comparing import mismatch
+from spikeprims_conformance.definition import by_the_rule
+from spikeprims_conformance.replay import Replay
+from spikeprims_conformance.shrinking import shrink
+from spikeprims_conformance.sketch import Sketch
+
+# For all the failures of one backend together.
+SHRINK_SECONDS = 30.0
+
+
+class _Verdict(NamedTuple):
+    status: Literal["pass", "refused", "fail"]
+    detail: str = ""
+    program: Program | None = None
+    shrinkable: Sketch | None = None
+
+
+@cache
+def probes_of(case: Case, seed: int) -> list[Probe]:
+    with progress.reporting_to(None):
+        return list(case.probes(seed))
+
+
+def judge(
+    name: str, backend: type[Backend], cases: Sequence[Case], seed: int
+) -> dict[Case, Outcome]:
+    """The backend stays open throughout, and gets each layer as one batch."""
+    verdicts: dict[Case, list[_Verdict]] = {}
+    with closing(Bench(name, backend)) as bench:
+        for layer, own in groupby(cases, key=lambda case: case.layer):
+            verdicts.update(_run_layer(bench, layer, {case: probes_of(case, seed) for case in own}))
+        deadline = time.monotonic() + SHRINK_SECONDS
+        with progress.reporting_to(None):
+            return {case: _outcome(bench, case, verdicts[case], deadline) for case in cases}
+
+
+def _run_layer(
+    bench: Bench, layer: str, probes: dict[Case, list[Probe]]
+) -> Iterator[tuple[Case, list[_Verdict]]]:
+    batched = [probe for own in probes.values() for probe in own if not probe.alone]
+    programs = [program for probe in batched for program, _ in probe.expected]
+    progress.start(f"{bench.name}: {layer}", 1)
+    attempts = iter(bench.run_together(programs))
+
+    def attempts_of(probe: Probe) -> list[Attempt]:
+        if probe.alone:
+            return [bench.run_alone(program) for program, _ in probe.expected]
+        return list(islice(attempts, len(probe.expected)))
+
+    for case, own in probes.items():
+        with progress.reporting_to(None):
+            verdicts = [_verdict(bench, probe, attempts_of(probe)) for probe in own]
+        yield case, verdicts
+
+
+def _verdict(bench: Bench, probe: Probe, attempts: Sequence[Attempt]) -> _Verdict:
+    refusals, recorded = [], []
+    for (program, expected), attempt in zip(probe.expected, attempts, strict=True):
+        if not isinstance(attempt, Setback):
+            if wrong := mismatch((probe.source, bench.name), expected, attempt):
+                return _Verdict("fail", f"{probe.label}: {wrong}", program, probe.shrinkable)
+            recorded.append((program, attempt))
+        elif attempt.kind == "refused":
+            refusals.append(attempt.message)
+        else:
+            culprit = program if attempt.kind == "crashed" else None
+            return _Verdict("fail", f"{probe.label}: {attempt.message}", culprit)
+    if refusals:
+        return _Verdict("refused", refusals[0])
+    if probe.complaint and (wrong := probe.complaint(Replay(bench.backend, recorded))):
+        return _Verdict("fail", f"{probe.label}: {wrong}")
+    return _Verdict("pass")
+
+
+def _outcome(bench: Bench, case: Case, verdicts: Sequence[_Verdict], deadline: float) -> Outcome:
+    count = Counter(verdict.status for verdict in verdicts)
+    worst = "fail" if count["fail"] else "refused" if count["refused"] else "pass"
+    _, detail, program, sketch = next(each for each in verdicts if each.status == worst)
+    if sketch is not None:
+        detail, program = _shrunk(bench, sketch, detail, deadline)
+    file = None if program is None else _saved(program, case.name)
+    return Outcome(count["pass"], count["refused"], count["fail"], detail or None, file)
+
+
+def _shrunk(bench: Bench, sketch: Sketch, detail: str, deadline: float) -> tuple[str, Program]:
+    """A smaller program that still goes wrong when it runs alone, and where it does."""
+
+    def wrong(candidate: Sketch, attempt: Attempt) -> str | None:
+        if isinstance(attempt, Setback):
+            return None
+        return mismatch(("the tick rule", bench.name), by_the_rule(candidate), attempt)
+
+    def together(candidates: Sequence[Sketch]) -> list[bool]:
+        attempts = bench.run_together([candidate.program() for candidate in candidates])
+        return [bool(wrong(*pair)) for pair in zip(candidates, attempts, strict=True)]
+
+    if time.monotonic() >= deadline:
+        return f"{detail} There was no time left to shrink it.", sketch.program()
+    small = shrink(sketch, together, deadline)
+    if difference := wrong(small, bench.run_alone(small.program())):
+        return f"{detail}\nShrunk: {difference}", small.program()
+    if wrong(sketch, bench.run_alone(sketch.program())):
+        return detail, sketch.program()
+    return f"{detail} Run alone it is right, so other programs disturb it.", sketch.program()
+
+
+def _saved(program: Program, name: str) -> str:
+    handle, path = tempfile.mkstemp(prefix=f"spikeprims-{name}-", suffix=".json")
+    os.close(handle)
+    save_program(program, path)
+    return path
+
+
+def reproduction(backend: str, outcome: Outcome) -> list[str]:
+    """The command that shows a failure again, if a program was saved."""
+    if outcome.file is None:
+        return []
+    compared = ",".join(dict.fromkeys(["reference", backend]))
+    return [shlex.join(["spikeprims", "run", outcome.file, "--backend", compared])]

@@ -1,0 +1,149 @@
+"""Seeded random programs, in families that steer an engine down each of its special paths."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import TypeVar
+
+from spikeprims.ir import Reads, Trial
+from spikeprims.ir.network import MAX_TICK
+from spikeprims.ir.reads import EVERYTHING, OUTPUTS
+from spikeprims_conformance.case import Case, Expected, Probe
+from spikeprims_conformance.definition import by_the_rule
+from spikeprims_conformance.sketch import Neuron, Sketch, Synapse
+
+LAYER = "random programs"
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Family:
+    """The values that each part of a program is drawn from."""
+
+    programs: int = 24
+    neurons: Sequence[int] = range(1, 11)
+    synapses_per_neuron: int = 4
+    threshold: Sequence[int] = (1, 1, 2, 3, 4)
+    refractory: Sequence[int] = (0,)
+    leak: Sequence[bool] = (True,)
+    weight: Sequence[int] = (1,)
+    delay: Sequence[int] = (1,)
+    learning_rate: Sequence[int] = (0,)
+    trials: Sequence[int] = range(1, 5)
+    ticks: Sequence[int] = range(16)
+    drives: Sequence[int] = range(1, 7)
+    last_drive: int = MAX_TICK
+    own_thresholds: bool = True
+
+    def sketches(self, rng: Random) -> Iterator[Sketch]:
+        """Every other program reads everything. The rest take the outputs in turn, and more."""
+        for index in range(self.programs):
+            neurons = range(rng.choice(self.neurons))
+            yield Sketch(
+                self._neurons(rng, neurons),
+                self._synapses(rng, neurons),
+                self._trials(rng, neurons),
+                self._reads(rng, neurons, index // 2) if index % 2 else EVERYTHING,
+            )
+
+    def _neurons(self, rng: Random, neurons: range) -> list[Neuron]:
+        thresholds, periods = _pool(rng, self.threshold), _pool(rng, self.refractory)
+        leaks = _pool(rng, self.leak)
+        return [
+            Neuron(rng.choice(thresholds), rng.choice(periods), rng.choice(leaks)) for _ in neurons
+        ]
+
+    def _synapses(self, rng: Random, neurons: range) -> list[Synapse]:
+        pools = [_pool(rng, each) for each in (self.weight, self.delay, self.learning_rate)]
+        count = rng.randint(len(neurons) - 1, self.synapses_per_neuron * len(neurons))
+        synapses = [Synapse(*map(rng.choice, (neurons, neurons, *pools))) for _ in range(count)]
+        return sorted(synapses) if rng.random() < 0.5 else synapses
+
+    def _trials(self, rng: Random, neurons: range) -> list[Trial]:
+        lengths = _pool(rng, self.ticks)
+        own_thresholds = self.own_thresholds and rng.random() < 0.5
+        trials = []
+        for _ in range(rng.choice(self.trials)):
+            ticks = rng.choice(lengths)
+            drive = [
+                (rng.randint(0, min(ticks, self.last_drive)), rng.choice(neurons))
+                for _ in range(rng.choice(self.drives))
+            ]
+            trial = Trial(ticks, drive)
+            if own_thresholds:
+                base = rng.choice([None, rng.choice(self.threshold)])
+                own = {neuron: rng.choice(self.threshold) for neuron in _some(rng, neurons)}
+                trial = replace(trial, base_threshold=base, thresholds=own)
+            trials.append(trial)
+        return trials
+
+    def _reads(self, rng: Random, neurons: range, turn: int) -> Reads:
+        others = _some(rng, OUTPUTS) if turn >= len(OUTPUTS) else []
+        first = rng.choice([0, 1, rng.choice(self.ticks) // 2])
+        return Reads(
+            OUTPUTS[turn % len(OUTPUTS)],
+            *others,
+            neurons=rng.choice([None, _some(rng, neurons)]),
+            from_tick=first,
+            to_tick=rng.choice([MAX_TICK, first + rng.choice(self.ticks) // 2]),
+        )
+
+
+def _pool(rng: Random, values: Sequence[_Value]) -> Sequence[_Value]:
+    """Now and then one value for the whole program, which engines like to treat apart."""
+    return [rng.choice(values)] if rng.random() < 0.25 else values
+
+
+def _some(rng: Random, values: Sequence[_Value]) -> list[_Value]:
+    return [value for value in values if rng.random() < 0.5]
+
+
+_STATIC = Family(refractory=(0, 0, 1, 2, 5), weight=(-3, -1, 0, 1, 1, 2, 3), delay=range(1, 5))
+_ANYTHING = replace(_STATIC, leak=(True, False), learning_rate=(-1, 0, 0, 1, 2))
+_WAVES = Family(
+    neurons=range(2, 14),
+    synapses_per_neuron=3,
+    threshold=(1,),
+    refractory=(40, MAX_TICK),
+    drives=(1, 1, 2),
+    last_drive=0,
+    own_thresholds=False,
+)
+_ONE_HOP = Family(ticks=(1,), last_drive=0, trials=range(1, 12))
+_MANY = (63, 64, 65, 130)
+
+FAMILIES = {
+    "leaky-static": _STATIC,
+    "integrating": replace(_STATIC, leak=(False,)),
+    "learning": replace(_STATIC, learning_rate=(-2, -1, 0, 1, 1, 3)),
+    "anything": replace(_ANYTHING, programs=60, drives=range(9)),
+    "one-hop": _ONE_HOP,
+    "one-hop-learning": replace(_ONE_HOP, learning_rate=(1,)),
+    "one-hop-anything": replace(_ANYTHING, ticks=(0, 1, 1, 1), last_drive=0),
+    "waves": _WAVES,
+    "waves-with-delays": replace(_WAVES, delay=range(1, 7), ticks=range(40)),
+    "waves-learning": replace(_WAVES, learning_rate=(1,)),
+    "waves-in-words": replace(_WAVES, trials=_MANY, ticks=range(8)),
+    "cascades": replace(_WAVES, threshold=(1, 1, 2, 3), leak=(False,), drives=(1, 2, 4)),
+    "long-waits": replace(
+        _ANYTHING, programs=8, delay=(1, 31, 64, 65, 129), ticks=range(256, 300), trials=(1, 2)
+    ),
+    "large-weights": replace(
+        _ANYTHING,
+        threshold=(1, 2**36, 2**36 + 1, 2**37 - 1),
+        weight=(-(2**36), -1, 1, 2**36 - 1, 2**36, 2**36 + 1),
+        learning_rate=(0, 0, -1, 1, 2**33),
+    ),
+}
+
+
+def _case(name: str, family: Family) -> Case:
+    def probes(seed: int) -> Iterator[Probe]:
+        for index, sketch in enumerate(family.sketches(Random(f"{name} {seed}"))):
+            expected = Expected(sketch.program(), by_the_rule(sketch))
+            yield Probe(f"program {index} of seed {seed}", [expected], shrinkable=sketch)
+
+    return Case(LAYER, "families", f"random-{name}", probes)
+
+
+CASES = [_case(name, family) for name, family in FAMILIES.items()]
