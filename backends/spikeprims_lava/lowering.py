@@ -1,0 +1,37 @@
+"""From a network to Lava Processes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from spikeprims.ir import Network
+
+if TYPE_CHECKING:
+    from spikeprims_lava.processes.neurons import Neurons
+    from spikeprims_lava.processes.synapses import Synapses
+
+
+class Lowered(NamedTuple):
+    """A network's two Processes, already joined in a loop."""
+
+    neurons: Neurons
+    synapses: Synapses
+
+
+def lower(network: Network) -> Lowered:
+    """The Lava Processes that run `network` by the tick rule, one tick in each time step.
+
+    Connect your own Processes to `neurons.drive_in`, `neurons.a_in` and `neurons.s_out`, and read
+    `synapses.weight`. This imports Lava into the calling process, as `import_lava` does.
+
+    >>> neurons, synapses = lower(sp.Network(3, pre=[0, 1], post=[1, 2]))
+    >>> neurons.s_out.shape, synapses.weight.shape
+    ((3,), (2,))
+    """
+    from spikeprims_lava.processes.neurons import Neurons
+    from spikeprims_lava.processes.synapses import Synapses
+
+    neurons, synapses = Neurons(network), Synapses(network)
+    neurons.s_out.connect(synapses.s_in)
+    synapses.a_out.connect(neurons.a_in)
+    return Lowered(neurons, synapses)
