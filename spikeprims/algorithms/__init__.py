@@ -1,0 +1,1 @@
+"""Whole-graph algorithms, built from the primitives. `docs/algorithms.md` explains each."""

@@ -1,0 +1,64 @@
+"""Two sides or an odd cycle, from one wave that crosses to the other copy at every edge."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spikeprims.algorithms.components import leaders
+from spikeprims.algorithms.decoding import first_loop
+from spikeprims.algorithms.firing import spread
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.graph import names_of, require_undirected
+from spikeprims.ir import Network
+from spikeprims.primitives.paths import trace_wave
+from spikeprims.query import Query
+from spikeprims.result import Result
+
+
+class Bipartition(NamedTuple):
+    """Two sides that every edge runs between, or else an odd cycle. The other one is None."""
+
+    sides: tuple[list[Any], list[Any]] | None
+    odd_cycle: list[Any] | None
+
+    def __bool__(self) -> bool:
+        return self.sides is not None
+
+
+def bipartition(
+    graph: GraphLike, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[Bipartition]:
+    """The two sides of a bipartite graph, or an odd cycle that shows there are none.
+
+    Each component's first vertex is on the first side. The result is true if there are sides.
+
+    >>> bipartition(nx.path_graph(4)).value.sides
+    ([0, 2], [1, 3])
+    >>> sorted(bipartition(nx.bull_graph()).value.odd_cycle)
+    [0, 1, 2]
+    """
+    with Query(graph, backend, keep) as query:
+        mapped = query.graph
+        require_undirected(mapped, "a bipartition")
+        count, pre, post = len(mapped), mapped.network.pre, mapped.network.post
+        roots = np.flatnonzero(leaders(query) == np.arange(count))
+        # Neuron v stands for walks to v of even length, and neuron count + v for odd ones.
+        cover = Network(
+            2 * count,
+            np.concatenate([pre, count + pre]),
+            np.concatenate([count + post, post]),
+            refractory=2 * count,
+        )
+        wave = spread(query, "Spread a wave over even and odd walks", cover, roots)
+        fired_at = np.full(2 * count, -1)
+        fired_at[wave.neuron] = wave.tick
+        even, odd = (np.flatnonzero(copy >= 0) for copy in fired_at.reshape(2, count))
+        if len(wave.neuron) == count:
+            return query.result(Bipartition((names_of(mapped, even), names_of(mapped, odd)), None))
+
+        root = roots[fired_at[count + roots] >= 0][:1]
+        walk, _ = trace_wave(query, cover, root, count + root, fired_at[count + root[0]])
+        # A shortest walk meets a vertex once in each copy at most, so any loop in it is odd.
+        cycle = first_loop((walk % count).tolist())
+        return query.result(Bipartition(None, names_of(mapped, cycle)))

@@ -1,0 +1,56 @@
+"""Clustering. The trials that count the graph's triangles also tell whose they are."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spikeprims.arrays import Ints
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.graph import require_undirected
+from spikeprims.ir import Reads
+from spikeprims.ir.network import wiring_of
+from spikeprims.primitives.triangles import drive_every_edge, one_way
+from spikeprims.query import Query
+from spikeprims.result import Result
+
+_COUNTS = Reads("counts_by_trial", "counts_by_neuron", from_tick=1)
+
+
+class Clustering(NamedTuple):
+    """The share of pairs of neighbours that are joined: by vertex, its mean, and overall."""
+
+    coefficients: dict[Any, float]
+    average: float
+    transitivity: float
+
+
+def clustering(
+    graph: GraphLike, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[Clustering]:
+    """Local clustering coefficients, their average and the transitivity, from one run.
+
+    A vertex with fewer than two neighbours has the coefficient 0, and counts in the average.
+
+    >>> clustering(nx.diamond_graph()).value.transitivity
+    0.75
+    """
+    with Query(graph, backend, keep) as query:
+        require_undirected(query.graph, "clustering")
+        triangles = triangles_by_vertex(query)
+        degree = wiring_of(query.graph.network).out_degree
+        pairs = degree * (degree - 1) // 2
+        local = (triangles / np.maximum(pairs, 1)).tolist()
+        coefficients = dict(zip(query.graph.vertices, local, strict=True))
+        transitivity = int(triangles.sum()) / max(int(pairs.sum()), 1)
+        return query.result(Clustering(coefficients, sum(local) / len(local), transitivity))
+
+
+def triangles_by_vertex(query: Query) -> Ints:
+    """Each spike is one triangle, of the neuron that fired and the two that its trial drove."""
+    edges, _ = one_way(query.graph)
+    closed = drive_every_edge(query, _COUNTS)
+    triangles = closed.counts_by_neuron.copy()
+    np.add.at(triangles, edges.pre, closed.counts_by_trial)
+    np.add.at(triangles, edges.post, closed.counts_by_trial)
+    return triangles

@@ -1,0 +1,115 @@
+"""Cores and trusses. A spike means "I am out", and whatever stays silent is in."""
+
+from math import isqrt
+from typing import Any
+
+import numpy as np
+
+from spikeprims.algorithms.firing import arcs_within, cascade, silent
+from spikeprims.arrays import Ints, integers
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.graph import names_of, require_undirected, tuples_of
+from spikeprims.ir import Network
+from spikeprims.ir.network import wiring_of
+from spikeprims.primitives.neighbors import EVOKED
+from spikeprims.primitives.subgraphs import Subgraph
+from spikeprims.primitives.triangles import drive_every_edge, one_way
+from spikeprims.query import Query
+from spikeprims.result import Result
+
+
+def k_core(
+    graph: GraphLike, k: int, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[Subgraph]:
+    """The largest subgraph in which every vertex has at least `k` neighbours. It may be empty.
+
+    >>> k_core(nx.bull_graph(), 2).value
+    Subgraph(vertices=[0, 1, 2], edges=[(0, 1), (0, 2), (1, 2)])
+    """
+    with Query(graph, backend, keep) as query:
+        require_undirected(query.graph, "a core")
+        network = query.graph.network
+        needed = wiring_of(network).in_degree - _checked(k) + 1
+        members = silent(cascade(query, f"Peel to the {k}-core", network, needed), network.neurons)
+        tail, head = arcs_within(query, members)
+        edges = tuples_of(query.graph, tail[tail < head], head[tail < head])
+        return query.result(Subgraph(names_of(query.graph, members), edges))
+
+
+def core_numbers(
+    graph: GraphLike, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[dict[Any, int]]:
+    """For each vertex, the largest k for which it is in the k-core.
+
+    >>> core_numbers(nx.bull_graph()).value
+    {0: 2, 1: 2, 2: 2, 3: 1, 4: 1}
+    """
+    with Query(graph, backend, keep) as query:
+        require_undirected(query.graph, "a core")
+        network = query.graph.network
+        count, degree = network.neurons, wiring_of(network).in_degree
+        core = np.zeros(count, dtype=np.int32)
+        # One cascade settles one bit of every core number. A neighbour whose higher bits are
+        # smaller is out already, and one whose higher bits are larger never drops out.
+        for bit in reversed(range(min(int(degree.max()), isqrt(network.synapses)).bit_length())):
+            purpose = f"Peel to find bit {bit} of each core number"
+            peeled = cascade(query, purpose, network, degree - (core + (1 << bit)) + 1)
+            core[silent(peeled, count)] += 1 << bit
+            pre, post = network.pre, network.post
+            lead = core[pre] - core[post]
+            degree = degree - np.bincount(post[lead < 0], minlength=count)
+            network = Network(count, pre[lead == 0], post[lead == 0])
+        return query.result(dict(zip(query.graph.vertices, core.tolist(), strict=True)))
+
+
+def k_truss(
+    graph: GraphLike, k: int, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[Subgraph]:
+    """The largest subgraph in which every edge is on at least `k` - 2 triangles.
+
+    It has no isolated vertex, and may be empty.
+
+    >>> k_truss(nx.bull_graph(), 3).value
+    Subgraph(vertices=[0, 1, 2], edges=[(0, 1), (0, 2), (1, 2)])
+    """
+    with Query(graph, backend, keep) as query:
+        mapped = query.graph
+        require_undirected(mapped, "a truss")
+        least = _checked(k) - 2
+        edges, _ = one_way(mapped)
+        count, first_triangle = len(mapped), len(mapped) + edges.synapses
+        # After the vertices comes a neuron for each edge, then one for each triangle. A lost edge
+        # breaks its triangles, and a broken triangle tells its three edges.
+        edge = np.arange(count, first_triangle, dtype=np.int32)
+        sides = edge[_sides_of_triangles(query, edges)].ravel()
+        neurons = first_triangle + len(sides) // 3
+        triangle = np.arange(first_triangle, neurons, dtype=np.int32).repeat(3)
+        network = Network(
+            neurons,
+            np.concatenate([edge, edge, sides, triangle]),
+            np.concatenate([edges.pre, edges.post, triangle, sides]),
+        )
+        needed = np.ones(neurons, dtype=np.int64)
+        needed[:count] = wiring_of(mapped.network).in_degree
+        needed[edge] = np.bincount(sides, minlength=first_triangle)[count:] - least + 1
+        kept = silent(cascade(query, f"Peel to the {k}-truss", network, needed), first_triangle)
+        ends = np.sort(np.stack([edges.pre, edges.post])[:, kept[kept >= count] - count], axis=0)
+        kept_edges = tuples_of(mapped, *ends[:, np.lexsort(ends[::-1])])
+        return query.result(Subgraph(names_of(mapped, kept[kept < count]), kept_edges))
+
+
+def _sides_of_triangles(query: Query, edges: Network) -> Ints:
+    """A row for each triangle, of its three synapses in `edges`."""
+    base, _, apex = drive_every_edge(query, EVOKED).spikes
+    tail, head = (
+        end * np.int64(edges.neurons) for end in (edges.pre.astype(int), edges.post.astype(int))
+    )
+    keys = tail + edges.post
+    return np.column_stack(
+        [base, *(np.searchsorted(keys, end[base] + apex) for end in (tail, head))]
+    )
+
+
+def _checked(k: int) -> int:
+    return int(integers("k", k, length=1, low=0, high=2**31)[0])

@@ -1,0 +1,44 @@
+"""The ways of firing a network that several algorithms share."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from spikeprims.arrays import Ints, frozen
+from spikeprims.ir import Network, Reads, Schedule, Spikes
+from spikeprims.primitives.neighbors import drive_each
+from spikeprims.primitives.subgraphs import with_thresholds
+from spikeprims.query import Query
+
+SPIKES = Reads("spikes")
+
+
+def spread(query: Query, purpose: str, network: Network, sources: Ints) -> Spikes:
+    """Drive all of `sources` at once, in a network whose neurons then fire once at most."""
+    schedule = Schedule.driving(sources[None], ticks=network.neurons - 1, reads=SPIKES)
+    return query.run(purpose, network.replace(refractory=network.neurons), schedule).spikes
+
+
+def cascade(query: Query, purpose: str, network: Network, needed: Ints) -> Spikes:
+    """Each neuron fires once, when it has heard `needed` spikes in all. That may be at once."""
+    network = network.replace(threshold=np.maximum(needed, 1), leak=False)
+    return spread(query, purpose, network, np.flatnonzero(needed <= 0))
+
+
+def silent(spikes: Spikes, neurons: int) -> Ints:
+    """Those of the first `neurons` that never fired."""
+    return np.flatnonzero(np.bincount(spikes.neuron, minlength=neurons)[:neurons] == 0)
+
+
+def arcs_within(query: Query, members: Ints) -> tuple[Ints, Ints]:
+    """The tail and head of each arc among `members`, by static subgraph extraction."""
+    network = with_thresholds(query.graph.network, members, inside=1, outside=2)
+    answers = drive_each(query, "Find each member's edges", network, members)
+    return members[answers.trial], answers.neuron
+
+
+def wire(neurons: int, bundles: Iterable[Sequence[Ints | int]]) -> Network:
+    """A network from bundles of synapses: (pre, post, weight, delay), each one value or many."""
+    columns = zip(*(np.broadcast_arrays(*bundle) for bundle in bundles), strict=True)
+    pre, post, weight, delay = (frozen(np.concatenate(column)) for column in columns)
+    return Network(neurons, pre, post, weight=weight, delay=delay)

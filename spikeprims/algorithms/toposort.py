@@ -1,0 +1,74 @@
+"""Topological order. A vertex fires once it has heard from all its predecessors."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spikeprims.algorithms.decoding import first_loop, lists_of
+from spikeprims.algorithms.firing import arcs_within, cascade, silent
+from spikeprims.arrays import Ints
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.errors import InputError
+from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.graph import names_of
+from spikeprims.ir import Spikes
+from spikeprims.ir.network import wiring_of
+from spikeprims.query import Query
+from spikeprims.result import Result
+
+
+class TopologicalOrder(NamedTuple):
+    """Generations whose arcs all lead to later ones, or else a cycle. The other one is None."""
+
+    generations: list[list[Any]] | None
+    cycle: list[Any] | None
+
+    def __bool__(self) -> bool:
+        return self.generations is not None
+
+
+def topological_generations(
+    graph: GraphLike, *, backend: BackendChoice = None, keep: bool = False
+) -> Result[TopologicalOrder]:
+    """The vertices by the length of the longest path to them, or a cycle if there is one.
+
+    The result is true if there are generations.
+
+    >>> topological_generations(nx.DiGraph([(0, 1), (0, 2), (1, 3), (2, 3)])).value.generations
+    [[0], [1, 2], [3]]
+    >>> topological_generations(nx.DiGraph([(0, 1), (1, 2), (2, 1)])).value.cycle
+    [2, 1]
+    """
+    with Query(graph, backend, keep) as query:
+        mapped = query.graph
+        if not mapped.directed:
+            raise InputError(
+                "The graph is undirected, and a topological order needs arcs. Pass --directed "
+                "to read each edge of a file as one, or in Python give a directed graph."
+            )
+        fired = fire_in_order(query)
+        if len(fired.neuron) == len(mapped):
+            generations = lists_of(mapped, fired.neuron, np.bincount(fired.tick))
+            return query.result(TopologicalOrder(generations, None))
+
+        # Each silent vertex waits for a silent predecessor, so going back must come round.
+        waiting = silent(fired, len(mapped))
+        tail, head = arcs_within(query, waiting)
+        predecessor = np.zeros(len(mapped), dtype=np.int64)
+        predecessor[head] = tail
+        cycle = first_loop(_walk(predecessor, waiting[0]))[::-1]
+        return query.result(TopologicalOrder(None, names_of(mapped, cycle)))
+
+
+def fire_in_order(query: Query) -> Spikes:
+    """A vertex's tick is its generation. Those on or after a cycle stay silent."""
+    network = query.graph.network
+    purpose = "Fire each vertex after its predecessors"
+    return cascade(query, purpose, network, wiring_of(network).in_degree)
+
+
+def _walk(following: Ints, neuron: int) -> Iterator[int]:
+    while True:
+        yield neuron
+        neuron = following[neuron]
