@@ -1,5 +1,7 @@
 """Values at the edge of each number type, and one past it. A backend is exact there, or refuses."""
 
+from collections.abc import Iterator
+
 from spikeprims.arrays import INT64_MAX
 from spikeprims_conformance.case import Case
 from spikeprims_conformance.sketch import Neuron, Synapse
@@ -7,13 +9,14 @@ from spikeprims_conformance.tick_rule.worked import PLAIN, Group, Run
 
 large = Group("large values")
 
-_EDGES = {"8-bits": 255, "float32": 2**24, "int32": 2**31 - 1, "float64": 2**53, "int64": INT64_MAX}
-PEAKS = {
-    f"{where}-{kind}": edge + excess
-    for kind, edge in _EDGES.items()
-    for where, excess in (("edge-of", 0), ("past", 1))
+# For each type, an integer near its limit that it holds, and the first one that it does not.
+_TYPES = {
+    "8-bits": (255, 256),
+    "float32": (2**24 - 1, 2**24 + 1),
+    "int32": (2**31 - 1, 2**31),
+    "float64": (2**53 - 1, 2**53 + 1),
+    "int64": (INT64_MAX, INT64_MAX + 1),
 }
-"""The largest weight or potential, by size, in each of the cases that a number type may limit."""
 
 
 def _reaching(name: str, peak: int) -> Case:
@@ -48,20 +51,27 @@ def _learning_to(name: str, peak: int) -> Case:
     )
 
 
+def _falling_short(name: str, threshold: int) -> Case:
+    """The potential fits the type. Rounding or wrapping the threshold would fire neuron 1."""
+    synapse = Synapse(0, 1, weight=threshold - 1)
+    return large(f"threshold-{name}", [PLAIN, Neuron(threshold)], [synapse], Run(2, {0: [0]}))
+
+
+def _around_the_limits() -> Iterator[tuple[Case, int]]:
+    for kind, (edge, past) in _TYPES.items():
+        yield _reaching(f"edge-of-{kind}", edge), edge
+        yield _learning_to(f"edge-of-{kind}", edge), edge
+        yield _reaching(f"past-{kind}", past), past
+        if past <= INT64_MAX:
+            yield _learning_to(f"past-{kind}", past), past
+            yield _falling_short(f"past-{kind}", past), past - 1
+
+
+PEAKS = dict(_around_the_limits())
+"""The cases that a number type may rule out, each with the size of its largest value."""
+
 CASES = [
-    *(_reaching(name, peak) for name, peak in PEAKS.items()),
-    *(_learning_to(name, peak) for name, peak in PEAKS.items() if peak <= INT64_MAX),
-    *(
-        large(
-            f"threshold-past-{kind}",
-            [PLAIN, Neuron(edge + 1)],
-            [Synapse(0, 1, weight=edge)],
-            # The potential fits the type. Rounding or wrapping the threshold would fire neuron 1.
-            Run(2, {0: [0]}),
-        )
-        for kind, edge in _EDGES.items()
-        if edge < INT64_MAX
-    ),
+    *PEAKS,
     large(
         "threshold-out-of-reach",
         [PLAIN, Neuron(2**32 + 1), Neuron(INT64_MAX, leak=False), PLAIN],

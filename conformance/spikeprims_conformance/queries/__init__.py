@@ -1,0 +1,1 @@
+"""Every primitive and algorithm, by every method, on small graphs."""

@@ -1,0 +1,221 @@
+"""The paper's primitives, against NetworkX or the definition of what they find."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import combinations, pairwise
+from typing import Any
+
+import networkx as nx
+
+import spikeprims as sp
+from spikeprims_conformance.queries.asking import (
+    Answer,
+    Question,
+    Questions,
+    Section,
+    after,
+    error,
+    exactly,
+    unordered,
+)
+from spikeprims_conformance.queries.samples import Sample
+
+LAYER = "primitives"
+neighbours, waves = Section(LAYER, "neighbours"), Section(LAYER, "distances and routes")
+extents, subgraphs = Section(LAYER, "eccentricity"), Section(LAYER, "subgraphs")
+triangles, cliques = Section(LAYER, "triangles"), Section(LAYER, "cliques")
+
+_SYNAPSE_METHODS = ("static", "plastic")
+_DISCONNECTED = error(sp.DisconnectedError, "connected")
+
+
+@neighbours.asks("neighbors")
+def _neighbors(sample: Sample) -> Iterator[Question]:
+    for vertex in sample.vertices:
+        yield Question(after(sorted, list(sample.graph[vertex])), vertex)
+
+
+@neighbours.asks("neighbors_of_each")
+def _neighbors_of_each(sample: Sample) -> Iterator[Question]:
+    def each_sorted(found: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
+        return {vertex: sorted(around) for vertex, around in found.items()}
+
+    for members in sample.sets:
+        yield Question(after(each_sorted, {v: list(sample.graph[v]) for v in members}), members)
+
+
+def _lengths(sample: Sample, source: Any, weighted: bool = False, within: int | None = None) -> Any:
+    weight = "weight" if weighted else lambda *edge: 1
+    return nx.single_source_dijkstra_path_length(sample.graph, source, within, weight)
+
+
+@waves.asks("ball")
+def _ball(sample: Sample) -> Iterator[Question]:
+    for radius in range(3):
+        near = _lengths(sample, sample.vertices[0], within=radius)
+        yield Question(after(sorted, list(near)), sample.vertices[0], radius)
+
+
+def _distances(sample: Sample, weighted: bool) -> Iterator[Question]:
+    for vertex, within in [*((each, None) for each in sample.vertices), (sample.vertices[0], 3)]:
+        expected = _lengths(sample, vertex, weighted, within)
+        yield Question(exactly(expected), vertex, weighted=weighted, within=within)
+
+
+def _paths(sample: Sample, weighted: bool) -> Iterator[Question]:
+    for source, target in zip(sample.vertices, reversed(list(sample.graph)), strict=False):
+        length = _lengths(sample, source, weighted).get(target)
+        answer = _path(sample.graph, (source, target), length, weighted)
+        yield Question(answer, source, target, weighted=weighted)
+
+
+def _path(graph: Any, ends: tuple[Any, Any], length: int | None, weighted: bool) -> Answer:
+    def is_right(route: sp.Route | None) -> bool:
+        if route is None or not nx.is_simple_path(graph, route.vertices):
+            return False
+        steps = [graph.edges[e]["weight"] if weighted else 1 for e in pairwise(route.vertices)]
+        joins = (route.vertices[0], route.vertices[-1]) == ends
+        return joins and sum(steps) == route.length == length
+
+    return exactly(None) if length is None else Answer(f"a path of length {length}", is_right)
+
+
+for function, questions in (("distances", _distances), ("shortest_path", _paths)):
+    waves.add(function, partial(questions, weighted=False))
+    waves.add(function, partial(questions, weighted=True), variant="weighted")
+
+
+def is_cycle(graph: Any, vertices: Sequence[Any]) -> bool:
+    long_enough = len(vertices) >= (2 if graph.is_directed() else 3)
+    closed = long_enough and graph.has_edge(vertices[-1], vertices[0])
+    return bool(closed and nx.is_simple_path(graph, vertices))
+
+
+def shortest_cycle_length(graph: Any, vertex: Any) -> int | None:
+    """Take one edge out of the vertex, and the shortest other way back."""
+    lengths = []
+    for neighbor in graph[vertex]:
+        others = nx.restricted_view(graph, [], [(vertex, neighbor)])
+        if nx.has_path(others, neighbor, vertex):
+            lengths.append(1 + nx.shortest_path_length(others, neighbor, vertex))
+    return min(lengths, default=None)
+
+
+def _cycle(graph: Any, vertex: Any) -> Answer:
+    length = shortest_cycle_length(graph, vertex)
+
+    def is_right(route: sp.Route | None) -> bool:
+        if route is None or not is_cycle(graph, route.vertices):
+            return False
+        return route.vertices[0] == vertex and len(route.vertices) == route.length == length
+
+    return exactly(None) if length is None else Answer(f"a cycle of length {length}", is_right)
+
+
+@waves.asks("shortest_cycle")
+def _cycles(sample: Sample) -> Iterator[Question]:
+    for vertex in sample.vertices:
+        yield Question(_cycle(sample.graph, vertex), vertex)
+
+
+def _unless_disconnected(measure: Any, *arguments: Any) -> Answer:
+    try:
+        return exactly(measure(*arguments))
+    except nx.NetworkXError:
+        return _DISCONNECTED
+
+
+@extents.asks("eccentricity")
+def _eccentricity(sample: Sample) -> Iterator[Question]:
+    for vertex in sample.vertices:
+        yield Question(_unless_disconnected(nx.eccentricity, sample.graph, vertex), vertex)
+
+
+@extents.asks("eccentricities")
+def _eccentricities(sample: Sample) -> Iterator[Question]:
+    for vertices in (None, list(sample.sets[0])):
+        yield Question(_unless_disconnected(nx.eccentricity, sample.graph, vertices), vertices)
+
+
+extents.add("radius", lambda sample: [Question(_unless_disconnected(nx.radius, sample.graph))])
+extents.add("diameter", lambda sample: [Question(_unless_disconnected(nx.diameter, sample.graph))])
+
+
+def induced(graph: Any, members: Any) -> Answer:
+    def in_order(found: sp.Subgraph) -> tuple[list[Any], list[Any]]:
+        return sorted(found.vertices), (sorted if graph.is_directed() else unordered)(found.edges)
+
+    part = graph.subgraph(members)
+    return after(in_order, sp.Subgraph(list(part), list(part.edges)))
+
+
+@subgraphs.asks("subgraph", methods=_SYNAPSE_METHODS)
+def _subgraph(sample: Sample) -> Iterator[Question]:
+    for members in sample.sets:
+        yield Question(induced(sample.graph, members), members)
+
+
+@subgraphs.asks("neighborhood", methods=_SYNAPSE_METHODS)
+def _neighborhood(sample: Sample) -> Iterator[Question]:
+    for vertex in sample.vertices:
+        yield Question(induced(sample.graph, [vertex, *sample.graph[vertex]]), vertex)
+
+
+def _triangles(place: str | None, listing: bool) -> Questions:
+    def questions(sample: Sample) -> Iterator[Question]:
+        graph = sample.graph
+        every = [found for found in nx.enumerate_all_cliques(graph) if len(found) == 3]
+        places: list[tuple[Sequence[Any], dict[str, Any]]] = {
+            None: [((), {})],
+            "vertex": [([vertex], {"vertex": vertex}) for vertex in sample.vertices],
+            "edge": [(e, {"edge": e}) for v in sample.vertices for e in list(graph.edges(v))[:1]],
+        }[place]
+        for corners, options in places:
+            found = [triangle for triangle in every if set(corners) <= set(triangle)]
+            yield Question(after(unordered, found) if listing else exactly(len(found)), **options)
+
+    return questions
+
+
+for function, listing in (("triangle_count", False), ("triangles", True)):
+    for place in (None, "vertex", "edge"):
+        triangles.add(
+            function,
+            _triangles(place, listing),
+            variant=place,
+            methods=("edges", "cliques"),
+            directed=False,
+        )
+
+
+def _missing(sample: Sample, members: Sequence[Any]) -> list[tuple[Any, Any]]:
+    return [pair for pair in combinations(members, 2) if not sample.graph.has_edge(*pair)]
+
+
+@cliques.asks("is_clique", methods=_SYNAPSE_METHODS, directed=False)
+def _is_clique(sample: Sample) -> Iterator[Question]:
+    for members in sample.sets:
+        yield Question(exactly(not _missing(sample, members)), members)
+
+
+@cliques.asks("missing_edges", directed=False)
+def _missing_edges(sample: Sample) -> Iterator[Question]:
+    for members in sample.sets:
+        yield Question(after(unordered, _missing(sample, members)), members)
+
+
+@cliques.asks("expand_clique", directed=False)
+def _expand_clique(sample: Sample) -> Iterator[Question]:
+    for members in sample.sets:
+        if _missing(sample, members):
+            yield Question(error(sp.InputError, "not a clique"), members)
+        else:
+            common = [v for v, around in sample.graph.adjacency() if set(members) <= set(around)]
+            yield Question(after(sorted, common), members)
+
+
+CASES = [
+    case
+    for section in (neighbours, waves, extents, subgraphs, triangles, cliques)
+    for case in section.cases
+]
