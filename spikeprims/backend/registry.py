@@ -43,7 +43,7 @@ def backend_class(name: str) -> type[Backend]:
         raise InputError(f"There is no backend {name!r}.{hint} Choose from {', '.join(entries)}.")
     try:
         found: type[Backend] = entries[name].load()
-    except ImportError as error:
+    except (ImportError, AttributeError) as error:
         raise NotInstalledError(
             f"The backend {name} cannot be imported ({error}). Reinstall the package that has it."
         ) from error

@@ -1,0 +1,163 @@
+"""Tiling, batching, comparing and finding backends."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import spikeprims as sp
+from spikeprims.backend import TiledBackend, TileRaster
+from spikeprims.backend.difference import first_difference
+from spikeprims_reference import ReferenceBackend
+
+KARATE = nx.karate_club_graph()
+
+
+class TiledReference(TiledBackend):
+    """Runs each tile on the reference, which does not tile, and notes its size."""
+
+    name = "tiled"
+
+    def __init__(self, budget=TiledBackend.tile_budget):
+        self.tile_budget, self.sizes = budget, []
+
+    def simulate(self, tile):
+        self.sizes.append(tile.network.neurons + tile.network.synapses)
+        drive = list(zip(tile.drive_tick, tile.drive_neuron, strict=True))
+        schedule = sp.Schedule.from_trials([sp.Trial(tile.ticks, drive)])
+        recording = ReferenceBackend().run(sp.Program(tile.network, schedule))
+        weight = tile.network.weight.copy()
+        weight[recording.weights.synapse] = recording.weights.weight
+        return TileRaster(recording.spikes.tick, recording.spikes.neuron, weight)
+
+
+def random_program(rng):
+    neurons, synapses = rng.integers(1, 7), rng.integers(0, 14)
+    network = sp.Network(
+        neurons,
+        *rng.integers(neurons, size=(2, synapses)),
+        threshold=rng.integers(1, 4, neurons),
+        refractory=rng.integers(0, 4, neurons),
+        leak=rng.random(neurons) < 0.5,
+        weight=rng.integers(-2, 4, synapses),
+        delay=rng.integers(1, 4, synapses),
+        learning_rate=rng.integers(-1, 2, synapses),
+    )
+    trials = [
+        sp.Trial(
+            ticks,
+            [(rng.integers(ticks + 1), rng.integers(neurons)) for _ in range(rng.integers(4))],
+            rng.choice([None, 1, 2]),
+            {rng.integers(neurons): rng.integers(1, 4) for _ in range(rng.integers(3))},
+        )
+        for ticks in rng.choice([0, 1, 2, 3, 9, 140], rng.integers(6))
+    ]
+    return sp.Program(network, sp.Schedule.from_trials(trials))
+
+
+@pytest.mark.parametrize("budget", [1, 40, 10**6])
+def test_tiling_changes_no_spike_and_no_weight(budget):
+    rng = np.random.default_rng(budget)
+    programs = [random_program(rng) for _ in range(40)]
+    for program, tiled in zip(programs, TiledReference(budget).run_many(programs), strict=True):
+        assert first_difference(("a", "b"), ReferenceBackend().run(program), tiled) is None
+
+
+@pytest.mark.parametrize("name", ["reference", "numba", "brian2", "nengo", "lava"])
+def test_a_batch_that_is_cut_up_gives_the_same_result(name):
+    with sp.open_backend(name) as backend:
+        whole = sp.triangles(KARATE, backend=backend)
+        backend.tile_budget = backend.budget = 400
+        assert sp.triangles(KARATE, backend=backend) == whole
+    assert len(whole.value) == 45
+
+
+def test_a_thousand_edge_trials_are_one_simulation_and_a_budget_holds():
+    edges = np.resize(np.array(KARATE.edges), (1000, 2))
+    network = sp.as_graph(KARATE).network.replace(threshold=2)
+    program = sp.Program(network, sp.Schedule.driving(edges, ticks=1))
+    roomy, tight = TiledReference(), TiledReference(5000)
+    assert first_difference(("a", "b"), roomy.run(program), tight.run(program)) is None
+    assert len(roomy.sizes) == 1 < len(tight.sizes)
+    assert max(tight.sizes) <= 5000
+
+
+class Altered(ReferenceBackend):
+    name = "altered"
+
+    def __init__(self, **parameters):
+        self.parameters = parameters
+
+    def run(self, program):
+        return super().run(sp.Program(program.network.replace(**self.parameters), program.schedule))
+
+
+def test_a_comparison_sees_spikes_that_the_query_does_not_read():
+    graph = nx.Graph(["ab", "cd", "ce", "de"])
+    backend = sp.open_backend(["reference", Altered(threshold=3)])
+    backend.budget = 1
+    with pytest.raises(sp.DisagreementError, match=r"trial 1, tick 1, vertex 'e'.*reference only"):
+        sp.triangle_count(graph, backend=backend)
+
+
+def test_a_comparison_sees_weights():
+    with pytest.raises(sp.DisagreementError, match="synapse 0: weights has 2 on reference and 3"):
+        sp.neighbors_of_each(KARATE, [0], backend=["reference", Altered(learning_rate=2)])
+
+
+def test_a_comparison_sees_a_wrong_reduction_of_right_spikes():
+    class Miscounts(ReferenceBackend):
+        name, reduces_natively = "miscounts", True
+
+        def run(self, program):
+            recording = super().run(program)
+            outputs = recording.outputs.items()
+            return replace(
+                recording, outputs={k: v + 1 if k == "last_spike" else v for k, v in outputs}
+            )
+
+    with pytest.raises(sp.DisagreementError, match=r"last_spike has 3 .* and 4 on miscounts"):
+        sp.eccentricity(KARATE, 0, backend=["reference", Miscounts()])
+
+
+def test_only_under_all_may_a_backend_stand_aside():
+    graph = nx.Graph([(0, 1, {"weight": 1}), (1, 2, {"weight": 10**9})])
+    result = sp.distances(graph, 0, weighted=True, backend="all")
+    assert set(result.backends) == {"reference", "numba"}
+    assert any(note.startswith("nengo stood aside") for note in result.notes)
+    with pytest.raises(sp.RefusedError):
+        sp.distances(graph, 0, weighted=True, backend="reference,nengo")
+
+
+def test_a_backend_that_the_caller_opened_stays_open():
+    class Closing(ReferenceBackend):
+        name, closed = "closing", False
+
+        def close(self):
+            self.closed = True
+
+    with Closing() as backend:
+        assert sp.radius(KARATE, backend=backend).backends == ("closing",)
+        assert sp.radius(KARATE, backend=[backend, "numba"]).backends == ("closing", "numba")
+        assert not backend.closed
+    assert backend.closed
+
+
+def test_a_crash_is_a_simulator_error():
+    with pytest.raises(sp.SimulatorError, match="tiled failed with ZeroDivisionError"):
+        sp.radius(
+            KARATE, backend=type("Crash", (TiledReference,), {"simulate": lambda *_: 1 / 0})()
+        )
+
+
+def test_no_simulator_is_imported_until_it_runs():
+    script = """
+import sys, networkx as nx, spikeprims as sp
+sp.open_backend("all").close()
+sp.radius(nx.path_graph(3), backend="reference")
+print(*{"numba", "brian2", "nengo", "lava", "distributed", "matplotlib"} & set(sys.modules))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == []
