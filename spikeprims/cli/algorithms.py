@@ -1,7 +1,153 @@
 """The commands for whole-graph algorithms."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Annotated, Any, Literal
 
-from spikeprims.cli.answer import Answer
+from typer import Argument, Option
 
-QUESTIONS: tuple[Callable[..., Answer], ...] = ()
+import spikeprims as sp
+from spikeprims.cli.answer import (
+    Answer,
+    by_vertex_answer,
+    number_answer,
+    subgraph_answer,
+    text_of,
+    vertices_answer,
+)
+from spikeprims.cli.asking import Ask
+from spikeprims.cli.options import Resolution
+from spikeprims.cli.terminal import counted
+
+
+def components(ask: Ask) -> Answer:
+    """The connected components; the strong ones of a directed graph."""
+    result = ask(sp.components)
+    kind = "strong component" if ask.graph.directed else "component"
+    return _largest_first(result, kind, "component")
+
+
+def bipartite(ask: Ask) -> Answer:
+    """The two sides of a bipartite graph, or an odd cycle."""
+    result = ask(sp.bipartition)
+    sides, cycle = result.value
+    data = {"bipartite": sides is not None, **result.value._asdict()}
+    if sides is None:
+        return _witness(result, data, "Not bipartite", cycle or [])
+    headline = f"Bipartite, with sides of {len(sides[0]):,} and {len(sides[1]):,}"
+    return Answer(result, data, headline, ["side", "vertex"], _numbered(sides))
+
+
+def girth(ask: Ask) -> Answer:
+    """The length of a shortest cycle."""
+    return number_answer(ask(sp.girth), "girth")
+
+
+def core(
+    ask: Ask,
+    k: Annotated[
+        int | None, Argument(metavar="[K]", help="The fewest neighbours that a vertex keeps.")
+    ] = None,
+) -> Answer:
+    """The K-core or, without K, each vertex's core number."""
+    if k is not None:
+        return subgraph_answer(ask(sp.k_core, k))
+    result = ask(sp.core_numbers)
+    low, high = min(result.value.values()), max(result.value.values())
+    return by_vertex_answer(result, f"Core numbers from {low} to {high}", "core")
+
+
+def truss(
+    ask: Ask,
+    k: Annotated[int, Argument(metavar="K", help="Each edge keeps K - 2 triangles or more.")],
+) -> Answer:
+    """The K-truss."""
+    return subgraph_answer(ask(sp.k_truss, k))
+
+
+def clustering(ask: Ask) -> Answer:
+    """Local clustering coefficients, their average and the transitivity."""
+    result = ask(sp.clustering)
+    found = result.value
+    headline = f"Average clustering {found.average:.6g}, transitivity {found.transitivity:.6g}"
+    rows = list(found.coefficients.items())
+    return Answer(result, found._asdict(), headline, ["vertex", "clustering"], rows)
+
+
+def centrality(
+    ask: Ask,
+    measure: Annotated[
+        Literal["closeness", "harmonic"],
+        Option(metavar="closeness|harmonic", help="Invert the mean distance, or sum the inverses."),
+    ] = "closeness",
+) -> Answer:
+    """Each vertex's closeness or harmonic centrality, highest first."""
+    result = ask(sp.closeness_centrality if measure == "closeness" else sp.harmonic_centrality)
+    rows = sorted(result.value.items(), key=itemgetter(1), reverse=True)
+    headline = f"{measure.capitalize()} centrality from {rows[0][1]:.6g} down to {rows[-1][1]:.6g}"
+    return Answer(result, dict(rows), headline, ["vertex", measure], rows)
+
+
+def toposort(ask: Ask) -> Answer:
+    """The topological generations of a directed graph, or a cycle."""
+    result = ask(sp.topological_generations)
+    generations, cycle = result.value
+    data = {"acyclic": generations is not None, **result.value._asdict()}
+    if generations is None:
+        return _witness(result, data, "No topological order", cycle or [])
+    headline = counted(len(generations), "generation")
+    return Answer(result, data, headline, ["generation", "vertex"], _numbered(generations))
+
+
+def cliques(
+    ask: Ask,
+    maximum: Annotated[bool, Option("--maximum", help="Only one clique, a largest.")] = False,
+) -> Answer:
+    """The maximal cliques, or a maximum one."""
+    if not maximum:
+        return _largest_first(ask(sp.maximal_cliques), "maximal clique", "clique")
+    result = ask(sp.maximum_clique)
+    size = counted(len(result.value), "vertex", "vertices")
+    return vertices_answer(result, f"A maximum clique of {size}")
+
+
+def spanning_tree(ask: Ask, resolution: Resolution = None) -> Answer:
+    """A minimum spanning tree of each component."""
+    result = ask(sp.minimum_spanning_forest, resolution=resolution)
+    edges, length = forest = result.value
+    trees = counted(len(ask.graph) - len(edges), "tree")
+    headline = f"{trees} with {counted(len(edges), 'edge')}, of total length {text_of(length)}"
+    spanning = sp.Subgraph(list(ask.graph.vertices), edges)
+    return Answer(
+        result, forest._asdict(), headline, ["source", "target"], edges, subgraph=spanning
+    )
+
+
+def _largest_first(result: "sp.Result[list[list[Any]]]", kind: str, column: str) -> Answer:
+    groups = result.value
+    largest = counted(len(groups[0]), "vertex", "vertices")
+    headline = f"{counted(len(groups), kind)}{', the largest' * (len(groups) > 1)} of {largest}"
+    return Answer(result, groups, headline, [column, "vertex"], _numbered(groups))
+
+
+def _witness(result: "sp.Result[Any]", data: Any, verdict: str, cycle: list[Any]) -> Answer:
+    headline = f"{verdict}: there is a cycle of length {len(cycle):,}"
+    return Answer(result, data, headline, ["vertex"], [[vertex] for vertex in cycle])
+
+
+def _numbered(groups: Sequence[list[Any]]) -> list[tuple[int, Any]]:
+    return [(number, vertex) for number, group in enumerate(groups) for vertex in group]
+
+
+QUESTIONS = (
+    components,
+    bipartite,
+    girth,
+    core,
+    truss,
+    clustering,
+    centrality,
+    toposort,
+    cliques,
+    spanning_tree,
+)
