@@ -2,6 +2,8 @@
 
 from spikeprims_lava.backend import LavaBackend
 from spikeprims_lava.compat import import_lava
+from spikeprims_lava.loihi.backend import LoihiBackend
+from spikeprims_lava.loihi.processes import LoihiNetwork, lower_to_loihi
 from spikeprims_lava.lowering import lower
 
-__all__ = ["LavaBackend", "import_lava", "lower"]
+__all__ = ["LavaBackend", "LoihiBackend", "LoihiNetwork", "import_lava", "lower", "lower_to_loihi"]

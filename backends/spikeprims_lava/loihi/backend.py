@@ -1,0 +1,122 @@
+"""The `lava-loihi` backend."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from spikeprims import progress
+from spikeprims.arrays import distinct_sorted
+from spikeprims.backend import Tile, TileRaster
+from spikeprims.backend.batching import part_of
+from spikeprims.backend.reduction import record_silence
+from spikeprims.backend.tiling import Tiling
+from spikeprims.ir import Program, Recording
+from spikeprims.ir.recording import join
+from spikeprims_lava.base import WorkerBackend
+from spikeprims_lava.loihi.circuit import circuit_of
+from spikeprims_lava.loihi.design import Design, NeuronDesign, SynapseDesign, steps_per_tick
+from spikeprims_lava.loihi.limits import MOST_LEARNING_RATES, require_all
+from spikeprims_lava.loihi.plan import plan_of
+from spikeprims_lava.loihi.simulation import BuiltTile, simulate
+
+
+class _Piece(NamedTuple):
+    program: Program
+    design: Design
+    trials: range
+
+
+class _DesignedTiling(Tiling):
+    """A tiling in which each copy of a neuron or a synapse is built as its original was designed."""
+
+    def __init__(self, pieces: Sequence[_Piece]) -> None:
+        super().__init__([part_of(piece.program, piece.trials) for piece in pieces])
+        self.pieces = pieces
+
+    def built(self) -> BuiltTile:
+        copies = list(zip(self.pieces, self._parts, strict=True))
+        neurons = NeuronDesign(*_gathered([(p.design.neurons, c.neuron) for p, c in copies]))
+        synapses = SynapseDesign(*_gathered([(p.design.synapses, c.synapse) for p, c in copies]))
+        driven = distinct_sorted(self.tile.drive_neuron)
+        circuit = circuit_of(self.tile.network, driven, neurons, synapses)
+        return BuiltTile(**vars(self.tile), circuit=circuit)
+
+
+def _gathered(tables: Sequence[tuple[Any, Any]]) -> Iterator[Any]:
+    chosen = ([column[rows] for column in table] for table, rows in tables)
+    return map(np.concatenate, zip(*chosen, strict=True))
+
+
+class LoihiBackend(WorkerBackend):
+    """Runs the stock Processes of `lower_to_loihi` on Lava's fixed-point models, in a worker."""
+
+    name = "lava-loihi"
+    scratch_budget = 100_000_000
+    """The most bytes that the delays and the learning of a tile of several trials use in a step."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._designs: WeakKeyDictionary[Program, Design] = WeakKeyDictionary()
+
+    def check(self, program: Program) -> None:
+        if program not in self._designs:
+            plan = plan_of(program)
+            require_all(plan.limits)
+            super().check(program)
+            self._designs[program] = plan.design
+
+    def simulate(self, tile: Tile) -> TileRaster:
+        assert isinstance(tile, BuiltTile)
+        return self.worker.call(simulate, tile)
+
+    def run_many(self, programs: Sequence[Program]) -> list[Recording]:
+        for program in programs:
+            self.check(program)
+        parts: dict[Program, dict[int, Recording]] = {program: {} for program in programs}
+        for batch in self._batches(list(parts)):
+            for piece, recording in self._run_batch(batch):
+                parts[piece.program][piece.trials.start] = recording
+                progress.advance(recording.trials)
+        return [
+            join([own for _, own in sorted(parts[program].items())] or [record_silence(program)])
+            for program in programs
+        ]
+
+    def _batches(self, programs: Sequence[Program]) -> Iterator[list[_Piece]]:
+        """Programs that take two steps a tick go apart, since they make a whole tile dense."""
+        designs = self._designs
+        for steps in (1, 2):
+            alike = [each for each in programs if steps_per_tick(*designs[each][:2]) == steps]
+            for pieces in self._packed(alike):
+                chosen = [(alike[piece.program], piece.trials) for piece in pieces]
+                yield [_Piece(program, designs[program], trials) for program, trials in chosen]
+
+    def _run_batch(self, pieces: list[_Piece]) -> Iterator[tuple[_Piece, Recording]]:
+        tiling = _DesignedTiling(pieces)
+        if not len(nothing := tiling.tile.drive_tick):
+            raster = TileRaster(nothing, nothing, tiling.tile.network.weight)
+        elif self._is_heavy(tile := tiling.built()) and (halves := _halves(pieces)):
+            del tiling, tile
+            for half in halves:
+                yield from self._run_batch(half)
+            return
+        else:
+            raster = self.simulate(tile)
+        yield from zip(pieces, tiling.recordings(raster), strict=True)
+
+    def _is_heavy(self, tile: BuiltTile) -> bool:
+        rates = {learner.rate for learner in tile.circuit.learners}
+        too_large = tile.circuit.scratch_bytes() > self.scratch_budget
+        return too_large or len(rates) > MOST_LEARNING_RATES
+
+
+def _halves(pieces: list[_Piece]) -> list[list[_Piece]]:
+    """None for a single trial, which `check` has found to fit."""
+    if middle := len(pieces) // 2:
+        return [pieces[:middle], pieces[middle:]]
+    (piece,) = pieces
+    middle = len(piece.trials) // 2
+    halves = (piece.trials[:middle], piece.trials[middle:]) if middle else ()
+    return [[piece._replace(trials=trials)] for trials in halves]
