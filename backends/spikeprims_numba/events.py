@@ -1,22 +1,18 @@
 """The whole tick rule, event by event. Idle ticks and idle neurons cost nothing."""
 
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from spikeprims.arrays import Ints
-from spikeprims.ir import Network, Program, Recording
+from spikeprims.ir import Program, Recording
 from spikeprims.ir.network import delay_range, wiring_of
-from spikeprims.ir.wiring import Wiring
 from spikeprims_numba.heap import Heap, grown, new_heap, pop, push
-from spikeprims_numba.jit import Flags, Longs, Neurons, Switches, Values, helper, kernel
+from spikeprims_numba.indexes import by_pre, by_pre_and_delay
+from spikeprims_numba.jit import Flags, Longs, Neurons, Switches, Values, helper, kernel, synapse_at
 from spikeprims_numba.log import Log, is_full, log_end, log_learners, log_spikes
 from spikeprims_numba.threads import run_trials
 
-_AS_STORED = np.zeros(0, dtype=np.int64)
-_BY_DELAY: WeakKeyDictionary[Wiring, tuple[Ints, Ints]] = WeakKeyDictionary()
 # Bits of `State.status`.
 _TOUCHED, _ROUSED, _DRIVEN = 1, 2, 4
 # Places in `State.saved`, which holds a trial that is under way between two calls.
@@ -28,6 +24,7 @@ class Inputs(NamedTuple):
 
     offsets: Longs
     order: Longs
+    pre: Neurons
     post: Neurons
     weight: Values
     delay: Values
@@ -66,10 +63,10 @@ def run(program: Program) -> Recording:
     neurons, plastic = network.neurons, network.synapses * network.is_plastic
     shortest, longest = delay_range(network)
     wiring = wiring_of(network)
-    order = wiring.order if shortest == longest else _by_delay(network)
     inputs = Inputs(
         wiring.offsets,
-        _AS_STORED if order is None else order,
+        by_pre(wiring) if shortest == longest else by_pre_and_delay(network),
+        network.pre,
         network.post,
         network.weight,
         network.delay,
@@ -88,7 +85,7 @@ def run(program: Program) -> Recording:
         schedule.threshold_value,
     )
 
-    def new_state() -> list[State | Heap]:
+    def new_state() -> list[Any]:
         state = State(
             np.zeros(neurons, np.int64),
             np.zeros(neurons, np.int64),
@@ -106,25 +103,11 @@ def run(program: Program) -> Recording:
     return run_trials(program, _run_slice, inputs, new_state)
 
 
-def _by_delay(network: Network) -> Ints:
-    wiring = wiring_of(network)
-    delay, order = _BY_DELAY.get(wiring, (None, _AS_STORED))
-    if delay is not network.delay:
-        order = np.lexsort((network.delay, network.pre))
-        _BY_DELAY[wiring] = network.delay, order
-    return order
-
-
-def _run_slice(inputs: Inputs, own: list, log: Log, start: int, stop: int, work: int) -> int:
+def _run_slice(inputs: Inputs, own: list[Any], log: Log, start: int, stop: int, work: int) -> int:
     state, heap = own
     if state.saved[_IN_FLIGHT] + len(state.potential) > len(heap):
         own[1] = heap = grown(heap)
     return _simulate(inputs, state, heap, log, start, stop, work)
-
-
-@helper
-def _synapse(inputs: Inputs, slot: int) -> uint64:
-    return uint64(inputs.order[uint64(slot)] if len(inputs.order) else slot)
 
 
 @helper
@@ -134,13 +117,13 @@ def _send(
     """Queue a spike for its next synapse. Give the heap's size, and the events passed over."""
     first = slot
     while slot < end:
-        synapse = _synapse(inputs, slot)
+        synapse = synapse_at(inputs.order, slot)
         due = sent + inputs.delay[synapse]
         if due > last:
             break
         # A delivery to a neuron that is sure to be refractory counts, but need not wait its turn.
         if inputs.one_delay or state.awake_from[inputs.post[synapse]] <= due:
-            push(heap, size, due, slot, end)
+            push(heap, size, due, slot)
             return size + 1, slot - first
         slot += 1
     return size, slot - first
@@ -182,15 +165,16 @@ def _simulate(
 
             # 2 and 3. Spikes that are due add their weights, unless the target is refractory.
             while in_flight and heap[0, 0] == tick:
-                slot, end = heap[0, 1], heap[0, 2]
+                slot = heap[0, 1]
                 pop(heap, in_flight)
                 in_flight -= 1
-                delay = inputs.delay[_synapse(inputs, slot)]
+                synapse = synapse_at(inputs.order, slot)
+                delay, end = inputs.delay[synapse], inputs.offsets[inputs.pre[synapse] + 1]
                 until = end if inputs.one_delay else slot + 1
-                while until < end and inputs.delay[_synapse(inputs, until)] == delay:
+                while until < end and inputs.delay[synapse_at(inputs.order, until)] == delay:
                     until += 1
                 for each in range(slot, until):
-                    synapse = _synapse(inputs, each)
+                    synapse = synapse_at(inputs.order, each)
                     target = inputs.post[synapse]
                     if awake_from[target] <= tick:
                         potential[target] += inputs.weight[synapse]

@@ -1,4 +1,4 @@
-"""Spikes in flight: a binary heap with a row (due, slot, end) for each, the earliest first.
+"""Spikes in flight: a binary heap with a row (due, item) for each, the earliest first.
 
 Sifting stops at a tie, so a row costs constant time where all are due at the same tick.
 """
@@ -12,7 +12,7 @@ Heap = Table
 
 
 def new_heap(rows: int) -> Heap:
-    return np.empty((rows, 3), dtype=np.int64)
+    return np.empty((rows, 2), dtype=np.int64)
 
 
 def grown(heap: Heap) -> Heap:
@@ -20,12 +20,12 @@ def grown(heap: Heap) -> Heap:
 
 
 @helper
-def push(heap: Heap, size: int, due: int, slot: int, end: int) -> None:
+def push(heap: Heap, size: int, due: int, item: int) -> None:
     hole = size
     while hole and heap[uint64((hole - 1) >> 1), 0] > due:
         _move(heap, (hole - 1) >> 1, hole)
         hole = (hole - 1) >> 1
-    heap[hole, 0], heap[hole, 1], heap[hole, 2] = due, slot, end
+    heap[uint64(hole), 0], heap[uint64(hole), 1] = due, item
 
 
 @helper
@@ -45,5 +45,5 @@ def pop(heap: Heap, size: int) -> None:
 
 @helper
 def _move(heap: Heap, source: int, target: int) -> None:
-    for column in range(3):
+    for column in range(2):
         heap[uint64(target), column] = heap[uint64(source), column]

@@ -9,6 +9,7 @@ from zlib import crc32
 from numba import njit, types
 from numba.core.cgutils import true_bit
 from numba.extending import intrinsic
+from numpy import uint64
 from numpy.typing import NDArray
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -64,3 +65,15 @@ def _bit_count(instruction: Callable[[Any, Any], Any]) -> Callable[[Any], int]:
 
 count_bits = _bit_count(lambda builder, word: builder.ctpop(word))
 lowest_bit = _bit_count(lambda builder, word: builder.cttz(word, true_bit))
+
+
+@helper
+def bit(index: int) -> uint64:
+    """The word in which only this bit is set, counting modulo 64."""
+    return uint64(1) << uint64(index & 63)
+
+
+@helper
+def synapse_at(order: Longs, slot: int) -> uint64:
+    """An empty order is the one in which the synapses are stored."""
+    return uint64(order[uint64(slot)] if len(order) else slot)

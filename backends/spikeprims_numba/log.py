@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64
 
 from spikeprims.ir import Program
-from spikeprims_numba.jit import Flags, Longs, Neurons, Table, Words, helper, lowest_bit
+from spikeprims_numba.jit import Flags, Longs, Neurons, Table, Words, bit, helper, lowest_bit
 
 # Places in `Log.tally`. Ticks are summed in two halves, since their total may pass 64 bits.
 SPIKE_ROWS, WEIGHT_ROWS, TICK_ROWS, TICKS_HIGH, TICKS_LOW, SPIKES, EVENTS = range(7)
@@ -82,13 +82,19 @@ def is_full(log: Log) -> bool:
 
 
 @helper
+def needs_neurons(log: Log) -> bool:
+    """Whether the reads depend on who fired, and not only on how many did."""
+    return len(log.watched) + len(log.counts_by_neuron) + log.spikes.size > 0
+
+
+@helper
 def log_spikes(log: Log, trial: int, tick: int, fired: Neurons, start: int, stop: int) -> None:
     """The neurons `fired[start:stop]` fired at this tick, in any order."""
     log.tally[SPIKES] += stop - start
     if tick < log.from_tick or tick > log.to_tick:
         return
     seen = stop - start
-    if len(log.watched) or len(log.counts_by_neuron) or log.spikes.size:
+    if needs_neurons(log):
         low, high = len(log.members) * 64, 0
         for index in range(start, stop):
             neuron = fired[uint64(index)]
@@ -149,11 +155,6 @@ def log_end(log: Log, last_spike: int, events: int) -> None:
     log.tally[TICKS_HIGH] += last_spike >> 32
     log.tally[TICKS_LOW] += last_spike & 0xFFFFFFFF
     log.tally[EVENTS] += events
-
-
-@helper
-def bit(index: int) -> Any:
-    return uint64(1) << uint64(index & 63)
 
 
 # Rows come out sorted by way of a bitmap, with a second one that says which words are in use.

@@ -57,7 +57,59 @@ def _anything(rng):
     return Program(network, Schedule.from_trials(trials, _reads(rng, neurons)))
 
 
-_MAKERS = {"events": _anything}
+def _wave(rng, trials, outputs=OUTPUTS, in_step=True):
+    neurons, pre, post = _wiring(rng, rng.choice([6, 20, 400]))
+    network = Network(
+        neurons,
+        pre,
+        post,
+        threshold=_one_or_each(rng, 1, 2, neurons),
+        refractory=_one_or_each(rng, 13, 15, neurons),
+        leak=_one_or_each(rng, 0, 1, neurons) == 1,
+        weight=_one_or_each(rng, 2, 4, len(pre)),
+        delay=rng.integers(1, 4) if in_step else _one_or_each(rng, 1, 4, len(pre)),
+        learning_rate=0 if in_step else _one_or_each(rng, -3, 2, len(pre)),
+    )
+    listed = []
+    for ticks in rng.integers(14, size=trials).tolist():
+        drive = rng.integers([1 if in_step else ticks + 1, neurons], size=(rng.integers(4), 2))
+        listed.append(Trial(ticks, drive.tolist()))
+    return Program(network, Schedule.from_trials(listed, _reads(rng, neurons, outputs)))
+
+
+def _one_hop(rng):
+    neurons, delay = int(rng.choice([3, 10, 70, 200])), int(rng.integers(1, 3))
+    arcs = np.argwhere(rng.random((neurons, neurons)) < rng.choice([0.02, 0.3, 0.8]))
+    network = Network(
+        neurons,
+        *(arcs if rng.random() < 0.5 else rng.permutation(arcs)).T,
+        threshold=rng.integers(1, 5),
+        refractory=_one_or_each(rng, 0, 2, neurons) * rng.integers(2),
+        leak=_one_or_each(rng, 0, 1, neurons) == 1,
+        weight=rng.integers(1, 3),
+        delay=delay,
+    )
+    trials = []
+    for ticks in rng.integers(2 * delay, size=rng.integers(8, 30)).tolist():
+        drive = [
+            (0, neuron)
+            for neuron in rng.integers(
+                neurons, size=rng.integers(10) // 2 + (rng.random() < 0.2) * 5
+            )
+        ]
+        trials.append(
+            Trial(ticks, drive, **_thresholds(rng, neurons, 6) if rng.random() < 0.5 else {})
+        )
+    return Program(network, Schedule.from_trials(trials, _reads(rng, neurons)))
+
+
+_MAKERS = {
+    "events": _anything,
+    "race": lambda rng: _wave(rng, rng.integers(1, 6), in_step=False),
+    "wave": lambda rng: _wave(rng, rng.integers(1, 8)),
+    "packed": lambda rng: _wave(rng, rng.choice([8, 63, 64, 65, 150]), OUTPUTS[1:]),
+    "coincidence": _one_hop,
+}
 
 
 @pytest.fixture(scope="session")

@@ -1,0 +1,226 @@
+"""Trials of one hop, 64 neurons at a time: a neuron's synapses are bits in machine words.
+
+A block is 64 consecutive neurons. Only the blocks that a neuron reaches are stored for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from spikeprims.ir import Program, Recording
+from spikeprims.ir.network import wiring_of
+from spikeprims.ir.wiring import Wiring
+from spikeprims_numba.in_step import InStep, in_step
+from spikeprims_numba.indexes import per_wiring, sorted_targets
+from spikeprims_numba.jit import (
+    Longs,
+    Neurons,
+    Values,
+    Words,
+    bit,
+    count_bits,
+    helper,
+    kernel,
+    lowest_bit,
+)
+from spikeprims_numba.log import Log, is_full, log_end, log_spikes, needs_neurons
+from spikeprims_numba.threads import run_trials
+
+
+class Blocks(NamedTuple):
+    """The entries from `offsets[i]` to `offsets[i + 1]` are neuron i's: its targets by block."""
+
+    offsets: Longs
+    block: Neurons
+    targets: Words
+
+
+class Inputs(NamedTuple):
+    program: InStep
+    blocks: Blocks
+    weight: int
+    threshold: int
+    refractory: Values
+    base_threshold: Values
+    threshold_offsets: Values
+    threshold_neuron: Values
+    threshold_value: Values
+
+
+class State(NamedTuple):
+    """`digits` holds a binary count of each neuron's inputs, a word for each digit of a block.
+
+    A trial ends with a list of blocks in `roused`, and beside it in `spikes` who fired in each.
+    """
+
+    digits: Words
+    by_block: Words
+    roused: Neurons
+    spikes: Words
+    fired: Neurons
+
+
+def run(program: Program) -> Recording:
+    network, schedule = program.network, program.schedule
+    inputs = Inputs(
+        in_step(program),
+        _blocks(wiring_of(network)),
+        int(network.weight[0]),
+        int(network.threshold[0]),
+        network.refractory,
+        schedule.base_threshold,
+        schedule.threshold_offsets,
+        schedule.threshold_neuron,
+        schedule.threshold_value,
+    )
+    blocks = network.neurons // 64 + 1
+
+    def new_state() -> State:
+        return State(
+            np.zeros(blocks * network.neurons.bit_length(), np.uint64),
+            np.zeros(blocks, np.uint64),
+            np.empty(blocks + 1, np.uint32),
+            np.empty(blocks + 1, np.uint64),
+            np.empty(network.neurons, np.uint32),
+        )
+
+    return run_trials(program, _simulate, inputs, new_state)
+
+
+@per_wiring
+def _blocks(wiring: Wiring) -> Blocks:
+    room = len(wiring.post) + 1
+    blocks = Blocks(
+        np.zeros(wiring.neurons + 1, np.int64), np.empty(room, np.uint32), np.empty(room, np.uint64)
+    )
+    _pack(wiring.offsets, sorted_targets(wiring), blocks)
+    return blocks
+
+
+@kernel
+def _pack(offsets: Longs, targets: Neurons, blocks: Blocks) -> None:
+    count = 0
+    for neuron in range(len(offsets) - 1):
+        block, word = -1, uint64(0)
+        for slot in range(offsets[neuron], offsets[neuron + 1]):
+            target = np.int64(targets[uint64(slot)])
+            same = target >> 6 == block
+            block, word = target >> 6, (word if same else uint64(0)) | bit(target)
+            count += not same
+            blocks.block[uint64(count - 1)], blocks.targets[uint64(count - 1)] = block, word
+        blocks.offsets[neuron + 1] = count
+
+
+@helper
+def _entries(blocks: Blocks, neuron: int) -> range:
+    return range(uint64(blocks.offsets[uint64(neuron)]), uint64(blocks.offsets[uint64(neuron + 1)]))
+
+
+@helper
+def _hearing_all(blocks: Blocks, state: State, driven: Values) -> int:
+    """List the neurons that every driven one reaches. Give the number of blocks."""
+    count = 0
+    for entry in _entries(blocks, driven[0]):
+        state.roused[uint64(count)] = blocks.block[entry]
+        state.spikes[uint64(count)] = blocks.targets[entry]
+        count += 1
+    for neuron in driven[1:]:
+        for entry in _entries(blocks, neuron):
+            state.by_block[blocks.block[entry]] = blocks.targets[entry]
+        listed, count = count, 0
+        for index in range(uint64(listed)):
+            block = state.roused[index]
+            spikes = state.spikes[index] & state.by_block[block]
+            state.roused[uint64(count)], state.spikes[uint64(count)] = block, spikes
+            count += spikes != 0
+        for entry in _entries(blocks, neuron):
+            state.by_block[blocks.block[entry]] = 0
+    return count
+
+
+@helper
+def _hearing_enough(inputs: Inputs, state: State, trial: int, driven: Values, needed: int) -> int:
+    """List the neurons that reach their thresholds and are awake. Give the number of blocks."""
+    blocks, digits, by_block = inputs.blocks, state.digits, state.by_block
+    count = width = 0
+    while len(driven) >> width:
+        width += 1
+    for neuron in driven:
+        for entry in _entries(blocks, neuron):
+            block, carry = np.int64(blocks.block[entry]), blocks.targets[entry]
+            state.roused[uint64(count)] = block
+            count += not by_block[uint64(block)]
+            by_block[uint64(block)] = carry
+            for digit in range(uint64(block * width), uint64(block * width + width)):
+                digits[digit], carry = digits[digit] ^ carry, digits[digit] & carry
+    for block in state.roused[:count]:
+        enough = ~uint64(0) if needed <= len(driven) else uint64(0)
+        for place in range(width if enough else 0):
+            word = digits[uint64(block * width + place)]
+            enough = enough & word if needed >> place & 1 else enough | word
+        by_block[block] = enough
+    for entry in range(inputs.threshold_offsets[trial], inputs.threshold_offsets[trial + 1]):
+        neuron, heard = inputs.threshold_neuron[entry], 0
+        for place in range(width):
+            heard += (digits[uint64((neuron >> 6) * width + place)] & bit(neuron) != 0) << place
+        by_block[neuron >> 6] &= ~bit(neuron)
+        if heard * inputs.weight >= inputs.threshold_value[entry]:
+            by_block[neuron >> 6] |= bit(neuron)
+    for neuron in driven:
+        if inputs.refractory[neuron] >= inputs.program.delay:
+            by_block[neuron >> 6] &= ~bit(neuron)
+    for index in range(count):
+        block = state.roused[index]
+        state.spikes[index], by_block[block] = by_block[block], 0
+        for place in range(width):
+            digits[uint64(block * width + place)] = 0
+    return count
+
+
+@helper
+def _log_blocks(state: State, log: Log, trial: int, tick: int, blocks: int) -> int:
+    """Give the number of spikes."""
+    count = 0
+    if needs_neurons(log):
+        for index in range(uint64(blocks)):
+            spikes = state.spikes[index]
+            while spikes:
+                state.fired[uint64(count)] = state.roused[index] * 64 + lowest_bit(spikes)
+                spikes &= spikes - uint64(1)
+                count += 1
+    else:
+        for index in range(uint64(blocks)):
+            count += count_bits(state.spikes[index])
+    log_spikes(log, trial, tick, state.fired, 0, count)
+    return count
+
+
+@kernel
+def _simulate(inputs: Inputs, state: State, log: Log, start: int, stop: int, work: int) -> int:
+    program = inputs.program
+    for trial in range(start, stop):
+        if work <= 0 or is_full(log):
+            return trial
+        driven = program.drive_neuron[
+            program.drive_offsets[trial] : program.drive_offsets[trial + 1]
+        ]
+        events, any_deaf = 0, False
+        for index, neuron in enumerate(driven):
+            state.fired[uint64(index)] = neuron
+            events += program.offsets[uint64(neuron + 1)] - program.offsets[uint64(neuron)]
+            any_deaf |= inputs.refractory[uint64(neuron)] >= program.delay
+        log_spikes(log, trial, 0, state.fired, 0, len(driven))
+        work -= events // 2 + 32
+        if not events or program.ticks[trial] < program.delay:
+            continue
+        threshold = inputs.base_threshold[trial] or inputs.threshold
+        needed = threshold if inputs.weight == 1 else (threshold - 1) // inputs.weight + 1
+        alike = inputs.threshold_offsets[trial] == inputs.threshold_offsets[trial + 1]
+        if needed == len(driven) and alike and not any_deaf:
+            blocks = _hearing_all(inputs.blocks, state, driven)
+        else:
+            blocks = _hearing_enough(inputs, state, trial, driven, needed)
+        fired = _log_blocks(state, log, trial, program.delay, blocks)
+        log_end(log, program.delay if fired else 0, events)
+    return stop

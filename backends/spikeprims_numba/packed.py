@@ -1,0 +1,189 @@
+"""Waves in step, 64 at a time: a neuron is a machine word, with one bit for each trial."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from spikeprims.ir import Program, Recording, TickCounts
+from spikeprims_numba.in_step import InStep, in_step
+from spikeprims_numba.jit import Longs, Neurons, Words, bit, count_bits, helper, kernel
+from spikeprims_numba.log import EVENTS, SPIKES, Log, is_full, log_count, log_end
+from spikeprims_numba.threads import run_trials
+
+_WIDTH = 64
+_BYTE_ONES = 0x0101010101010101
+# Places in `State.saved`, which holds a group of trials that is under way between two calls.
+_TICK, _FIRING, _TOUCHES = range(3)
+
+
+class State(NamedTuple):
+    """`firing` lists the neurons that fire at this tick in any trial, and `spikes` says in which."""
+
+    has_fired: Words
+    arriving: Words
+    roused: Neurons
+    firing: Neurons
+    spikes: Words
+    touched: Neurons
+    counts: Longs
+    last_spike: Longs
+    saved: Longs
+
+
+def run(program: Program) -> Recording:
+    neurons = program.network.neurons
+
+    def new_state() -> State:
+        return State(
+            np.zeros(neurons, np.uint64),
+            np.zeros(neurons, np.uint64),
+            np.empty(neurons + 1, np.uint32),
+            np.empty(neurons + 1, np.uint32),
+            np.empty(neurons + 1, np.uint64),
+            np.empty(neurons + 1, np.uint32),
+            np.zeros(_WIDTH, np.int64),
+            np.zeros(_WIDTH, np.int64),
+            np.zeros(3, np.int64),
+        )
+
+    recording = run_trials(program, _simulate, in_step(program), new_state, group=_WIDTH)
+    if "counts_by_tick" not in recording.outputs:
+        return recording
+    # Within a group, the rows were written tick by tick.
+    order = np.argsort(recording.counts_by_tick.trial, kind="stable")
+    by_trial = TickCounts(*(column[order] for column in recording.counts_by_tick))
+    return replace(recording, outputs={**recording.outputs, "counts_by_tick": by_trial})
+
+
+@helper
+def _deliver(
+    inputs: InStep, state: State, log: Log, firing: int, running: uint64
+) -> tuple[int, int]:
+    """Send the spikes of the running trials. Give how many neurons are roused, and the work."""
+    arriving, roused = state.arriving, state.roused
+    work = 0
+    for index in range(firing):
+        sender = state.firing[uint64(index)]
+        degree = inputs.offsets[sender + 1] - inputs.offsets[sender]
+        log.tally[EVENTS] += degree * count_bits(state.spikes[uint64(index)] & running)
+        work += degree
+    # With events enough, looking at every neuron costs less than listing those that they reach.
+    everyone = work > len(arriving)
+    count = 0
+    for index in range(firing):
+        sender, spikes = state.firing[uint64(index)], state.spikes[uint64(index)] & running
+        slots = range(uint64(inputs.offsets[sender]), uint64(inputs.offsets[sender + 1]))
+        if everyone:
+            for slot in slots:
+                arriving[inputs.targets[slot]] |= spikes
+        elif spikes:
+            for slot in slots:
+                target = inputs.targets[slot]
+                roused[uint64(count)] = target
+                count += not arriving[target]
+                arriving[target] |= spikes
+    if everyone:
+        for neuron in range(len(arriving)):
+            roused[uint64(count)] = neuron
+            count += arriving[neuron] != 0
+    return count, work + 8 * firing
+
+
+@helper
+def _fire(state: State, roused: int) -> int:
+    """A roused neuron fires in the trials where it has not fired yet. Give how many do."""
+    firing, touches = 0, state.saved[_TOUCHES]
+    for index in range(roused):
+        neuron = state.roused[uint64(index)]
+        before = state.has_fired[neuron]
+        spikes = state.arriving[neuron] & ~before
+        state.has_fired[neuron], state.arriving[neuron] = before | spikes, 0
+        state.firing[uint64(firing)], state.spikes[uint64(firing)] = neuron, spikes
+        firing += spikes != 0
+        state.touched[uint64(touches)] = neuron
+        touches += not before
+    state.saved[_TOUCHES] = touches
+    return firing
+
+
+@helper
+def _count_by_trial(counts: Longs, words: Words, stop: int) -> None:
+    """Add up each of the 64 bits, eight at a time in the bytes of a word, before they overflow."""
+    for first in range(0, stop, 255):
+        for shift in range(8):
+            sums = uint64(0)
+            for index in range(uint64(first), uint64(min(first + 255, stop))):
+                sums += (words[index] >> uint64(shift)) & uint64(_BYTE_ONES)
+            for byte in range(8):
+                counts[8 * byte + shift] += np.int64(sums >> uint64(8 * byte)) & 255
+
+
+@helper
+def _log_tick(state: State, log: Log, group: int, trials: int, tick: int, firing: int) -> None:
+    anywhere, spikes = uint64(0), 0
+    for word in state.spikes[:firing]:
+        anywhere |= word
+        spikes += count_bits(word)
+    log.tally[SPIKES] += spikes
+    for member in range(trials):
+        if anywhere & bit(member):
+            state.last_spike[member] = tick
+    if tick < log.from_tick or tick > log.to_tick:
+        return
+    seen = firing
+    if len(log.watched) or len(log.counts_by_neuron):
+        # The watched neurons move to the front.
+        seen = 0
+        for index in range(firing):
+            neuron, word = state.firing[index], state.spikes[index]
+            if not len(log.watched) or log.watched[neuron]:
+                state.firing[index], state.spikes[index] = state.firing[seen], state.spikes[seen]
+                state.firing[seen], state.spikes[seen] = neuron, word
+                seen += 1
+                if len(log.counts_by_neuron):
+                    log.counts_by_neuron[neuron] += count_bits(word)
+    _count_by_trial(state.counts, state.spikes, seen)
+    for member in range(trials):
+        log_count(log, group + member, tick, state.counts[member])
+        state.counts[member] = 0
+
+
+@kernel
+def _simulate(inputs: InStep, state: State, log: Log, start: int, stop: int, work: int) -> int:
+    for group in range(start, stop, _WIDTH):
+        trials = min(_WIDTH, stop - group)
+        tick, firing = state.saved[_TICK], state.saved[_FIRING]
+        if not firing:
+            tick = roused = 0
+            for member in range(trials):
+                trial = group + member
+                for entry in range(inputs.drive_offsets[trial], inputs.drive_offsets[trial + 1]):
+                    neuron = inputs.drive_neuron[entry]
+                    state.roused[roused] = neuron
+                    roused += not state.arriving[neuron]
+                    state.arriving[neuron] |= bit(member)
+            firing = _fire(state, roused)
+        while firing:
+            if work <= 0 or is_full(log):
+                state.saved[_TICK], state.saved[_FIRING] = tick, firing
+                return group
+            _log_tick(state, log, group, trials, tick, firing)
+            tick += inputs.delay
+            running = uint64(0)
+            for member in range(trials):
+                if tick <= inputs.ticks[group + member]:
+                    running |= bit(member)
+            if not running:
+                break
+            roused, spent = _deliver(inputs, state, log, firing, running)
+            firing = _fire(state, roused)
+            work -= spent + 256
+        for member in range(trials):
+            log_end(log, state.last_spike[member], 0)
+            state.last_spike[member] = 0
+        for neuron in state.touched[: state.saved[_TOUCHES]]:
+            state.has_fired[neuron] = 0
+        state.saved[_FIRING] = state.saved[_TOUCHES] = 0
+    return stop
