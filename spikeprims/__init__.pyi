@@ -16,6 +16,7 @@ from .algorithms.spanning import Forest as Forest
 from .algorithms.spanning import minimum_spanning_forest as minimum_spanning_forest
 from .algorithms.toposort import TopologicalOrder as TopologicalOrder
 from .algorithms.toposort import topological_generations as topological_generations
+from .backend.cluster import open_cluster as open_cluster
 from .backend.registry import open_backend as open_backend
 from .errors import DisagreementError as DisagreementError
 from .errors import DisconnectedError as DisconnectedError

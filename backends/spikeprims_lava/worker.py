@@ -7,25 +7,18 @@ process group of its own, and the answer to every failure is to kill that group.
 import os
 import signal
 import subprocess
-import sys
 import tempfile
 import threading
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
-from pathlib import Path
 from typing import Any, TypeVar
 
-import spikeprims
+from spikeprims.backend.spawning import last_words, python_command
 from spikeprims.errors import SimulatorError
 
 _Value = TypeVar("_Value")
-
-_MAIN = (
-    "import sys; _, parent, connection, *sys.path = sys.argv; "
-    "from spikeprims_lava.serving import serve; serve(int(parent), int(connection))"
-)
 
 
 class Worker:
@@ -65,9 +58,8 @@ class _ProcessGroup:
         self._connection, theirs = Pipe()
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `end`)
         with theirs:
-            # Unlike multiprocessing, this works in a daemon and never runs the user's script again.
             self._leader = subprocess.Popen(
-                [sys.executable, "-c", _MAIN, str(self._owner), str(theirs.fileno()), *_path()],
+                python_command("spikeprims_lava.serving", "serve", self._owner, theirs.fileno()),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=self._stderr,
@@ -92,9 +84,7 @@ class _ProcessGroup:
                 f"Lava's worker process was killed by signal {-status}. If the machine ran out "
                 "of memory, free some or use a smaller network; otherwise run again."
             )
-        self._stderr.seek(0)
-        last_words = self._stderr.read().decode(errors="replace").strip().splitlines()[-1:]
-        return ": ".join([f"Lava's worker process exited with status {status}", *last_words])
+        return f"Lava's worker process exited with status {status}: {last_words(self._stderr)}"
 
     def end(self) -> None:
         # A fork of the owner inherits this object, but the worker is not the fork's to end.
@@ -104,15 +94,3 @@ class _ProcessGroup:
             self._leader.wait()
         self._connection.close()
         self._stderr.close()
-
-
-def _path() -> list[str]:
-    """Our module path without the user's own folders, where a lava.py would hide the real one."""
-    folders = [Path()]
-    main = sys.modules["__main__"]
-    if getattr(main, "__spec__", None) is None and os.path.exists(getattr(main, "__file__", "")):
-        folders.append(Path(str(main.__file__)).resolve().parent)
-    installed_in = [Path(file).parents[1] for file in (__file__, spikeprims.__file__)]
-    own = [folder for folder in folders if not any(map(folder.samefile, installed_in))]
-    entries = [Path(entry) for entry in sys.path]
-    return [str(entry) for entry in entries if entry.exists() and not any(map(entry.samefile, own))]

@@ -1,0 +1,54 @@
+"""From a scheduler's address, a number of workers or the user's own client, to a Dask client."""
+
+import logging
+import re
+from contextlib import ExitStack
+from numbers import Integral
+
+from distributed import Client
+
+from spikeprims.backend.cluster.local import local_scheduler
+from spikeprims.errors import InputError, SimulatorError
+
+CONNECT_SECONDS = 5
+_ADDRESS = re.compile(r"((tcp|tls|wss?|ucxx?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})")
+
+
+def connect(
+    stack: ExitStack, scheduler: str | None, workers: int | None, client: Client | None
+) -> Client:
+    """A connected client. Whatever is started for it goes on `stack`."""
+    if client is not None:
+        if not isinstance(client, Client) or client.asynchronous or client.status != "running":
+            raise InputError("client must be an open distributed.Client that is not asynchronous.")
+        return client
+    if workers is not None:
+        if isinstance(workers, bool) or not isinstance(workers, Integral) or workers < 1:
+            raise InputError(f"workers is {workers!r}, but must be a whole number, at least 1.")
+        scheduler = stack.enter_context(local_scheduler(int(workers)))
+    address = _ADDRESS.fullmatch(scheduler) if isinstance(scheduler, str) else None
+    if address is None or not 0 < int(address["port"]) < 2**16:
+        raise InputError(
+            f"{scheduler!r} is not a scheduler's address. Write it as tcp://HOST:PORT."
+        )
+    _mute_logs(stack)
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise SimulatorError(
+            f"No Dask scheduler answered at {scheduler} within {CONNECT_SECONDS} seconds. "
+            "Check the address, or start one there with: dask scheduler"
+        ) from error
+    stack.callback(client.close)
+    return client
+
+
+def _mute_logs(stack: ExitStack) -> None:
+    """Dask prints through a handler of its own. Handlers that the user set up are left alone."""
+
+    def drop(record: logging.LogRecord) -> bool:
+        return False
+
+    for handler in logging.getLogger("distributed").handlers:
+        handler.addFilter(drop)
+        stack.callback(handler.removeFilter, drop)

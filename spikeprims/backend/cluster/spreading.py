@@ -1,0 +1,39 @@
+"""A backend that cuts a program's trials into tasks for another backend."""
+
+from spikeprims.backend.batching import cut, part_of, trial_sizes
+from spikeprims.backend.cluster.remote import Task
+from spikeprims.backend.cluster.session import Session
+from spikeprims.backend.protocol import Backend
+from spikeprims.backend.reduction import record_silence
+from spikeprims.ir import Program, Recording
+from spikeprims.ir.recording import join
+
+# Enough that workers finish together and a dead one loses little, yet each task is a real batch.
+_TASKS_PER_WORKER = 4
+
+
+class ClusterBackend(Backend):
+    """Runs `local`'s kind of backend on the workers. `local` itself only checks programs."""
+
+    def __init__(self, local: Backend, session: Session) -> None:
+        self.name = local.name
+        self.reduces_natively = local.reduces_natively  # type: ignore[misc]
+        self._local = local
+        self._session = session
+        self._simulator = session.open_simulator(local.name)
+
+    def check(self, program: Program) -> None:
+        self._local.check(program)
+
+    def run(self, program: Program) -> Recording:
+        self.check(program)
+        if not len(program.schedule):
+            return record_silence(program)
+        sizes = trial_sizes(program)
+        share = -(-int(sizes.sum()) // (_TASKS_PER_WORKER * self._session.count_workers()))
+        network = self._session.send(program.network)
+        schedules = [part_of(program, trials).schedule for trials in cut(sizes, share)]
+        return join(self._session.run([Task(self._simulator, network, own) for own in schedules]))
+
+    def close(self) -> None:
+        self._session.close()
