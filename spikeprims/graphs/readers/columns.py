@@ -1,0 +1,57 @@
+"""What the names in a table's header row mean."""
+
+import re
+from collections.abc import Sequence
+
+from spikeprims.graphs.readers.records import LENGTH_NAMES
+
+_NOUN = "(?:node|vertex|gene|protein|user|station|airport)?(?:id|name|label|index)?"
+_SOURCE = re.compile(f"{_NOUN}(?:source|src|from|origin|sender){_NOUN}")
+_TARGET = re.compile(f"{_NOUN}(?:target|tgt|trg|dst|dest|destination|to|receiver|recipient){_NOUN}")
+# Vertices have such names too, so these alone make no header.
+_WEAK_PAIRS = [("u", "v"), ("i", "j"), ("tail", "head"), ("start", "end"), ("parent", "child")]
+_WEAK_PAIRS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("startnode", "endnode")]
+_NUMBERED = re.compile(r"(.+?)(?:1|(?<=..)a)")
+_NO_VERTICES = {"", "unnamed0", "type", "edgeid", *LENGTH_NAMES}
+
+
+def keyword(name: str) -> str:
+    """A column's name without its case, punctuation and unit: `Weight (km)` is `weight`."""
+    word = re.sub(r"(?<=\w)\s?[(\[].*|[\W_]", "", name[:100].casefold())
+    return word[:-1] if word[:-1] in LENGTH_NAMES and word[-1] == "s" else word
+
+
+def named_ends(row: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns that are plainly called source and target, or the like."""
+    words = list(map(keyword, row))
+    ends = []
+    for pattern in (_SOURCE, _TARGET):
+        matches = [index for index, word in enumerate(words) if pattern.fullmatch(word)]
+        if not matches:
+            return None
+        # Of `source` and `source_label`, the plainer one.
+        ends.append(min(matches, key=lambda index: len(words[index])))
+    return ends[0], ends[1]
+
+
+def paired_ends(row: Sequence[str]) -> tuple[int, int] | None:
+    """Two columns whose names make a pair, such as u and v, or node1 and node2."""
+    words = list(map(keyword, row[:100]))
+    stems = [match for word in words if (match := _NUMBERED.fullmatch(word))]
+    numbered = [(stem[0], stem[1] + ("2" if stem[0][-1] == "1" else "b")) for stem in stems]
+    for first, second in _WEAK_PAIRS + numbered:
+        if first in words and second in words:
+            return words.index(first), words.index(second)
+    return None
+
+
+def has_column_name(row: Sequence[str]) -> bool:
+    words = map(keyword, row)
+    return any(w in LENGTH_NAMES or _SOURCE.fullmatch(w) or _TARGET.fullmatch(w) for w in words)
+
+
+def possible_ends(row: Sequence[str]) -> list[int]:
+    """The columns of an unfamiliar header that may hold vertices."""
+    columns = [index for index, name in enumerate(row) if keyword(name) not in _NO_VERTICES]
+    numbers_the_rows = len(columns) > 2 and keyword(row[columns[0]]) in ("id", "index")
+    return columns[numbers_the_rows:]

@@ -1,0 +1,59 @@
+"""DIMACS: a `p` line with the counts, then `e` lines for edges or `a` lines for arcs."""
+
+import re
+
+import numpy as np
+
+from spikeprims.graphs.readers import numbers
+from spikeprims.graphs.readers.records import Options, Records, check_unnamed_lengths, concatenated
+from spikeprims.graphs.readers.rows import split
+from spikeprims.graphs.readers.text import Text, counted, joined
+
+_COMMENTS = b"cC#%"
+_PROBLEM_LINE = re.compile(rb"^[ \t]*[^%b\s].{0,200}" % _COMMENTS, re.MULTILINE)
+# Vertex weights, coordinates and a generator's parameters.
+_NO_EDGES = b"nNvVdDxX"
+
+
+def read(text: Text, options: Options) -> Records:
+    check_unnamed_lengths(text, options)
+    line = _PROBLEM_LINE.search(text.data)
+    at, fields = (line.start(), line[0].lower().split()) if line else (0, [])
+    if fields[:1] != [b"p"] or b"cnf" in fields:
+        raise text.bad_line(at, "is not a DIMACS line like 'p edge 5 7'. Put one before the edges.")
+    count, declared = numbers.header_numbers(text, at, fields[1:][-2:], "vertices edges")
+    numbers.check_vertex_count(text, at, count)
+
+    tails, heads, kinds, values = [], [], [], []
+    skipped = 0
+    for block in split(text, text.next_line(at), text.end):
+        rows = block.data(_COMMENTS)
+        lettered = rows.column(0).size == 1
+        other = lettered & rows.led_by(_NO_EDGES)
+        skipped += int(other.sum())
+        rows, lettered = rows.take(~other), (lettered & rows.led_by(b"eEaA"))[~other]
+        # The PACE challenges leave out the letter.
+        width = rows.width - lettered
+        text.forbid(
+            ~(lettered | rows.led_by(b"0123456789")) | (width < 2) | (width > 3),
+            rows.at,
+            "is not an edge like 'e 1 2' or an arc like 'a 1 2 7'. Correct the line.",
+        )
+        first = lettered.astype(np.int64)
+        tails.append(numbers.vertex_indices(text, rows.column(first), count))
+        heads.append(numbers.vertex_indices(text, rows.column(first + 1), count))
+        values.append(rows.column(first + 2))
+        kinds.append(rows.led_by(b"aA"))
+    if skipped:
+        text.notes.append(f"Skipped {counted(skipped, 'line')} of data on vertices or parameters.")
+
+    tail, head = concatenated(tails), concatenated(heads)
+    arcs = np.concatenate(kinds) if len(tail) else fields[1] == b"sp"
+    if len(tail) != declared:
+        mismatch = f"the p line declares {declared:,} edges, but the file has {len(tail):,}"
+        # Published colouring instances count, or list, each edge both ways.
+        if np.any(arcs) or (declared != 2 * len(tail) and len(tail) != 2 * declared):
+            raise text.error(at, f"{mismatch}. Fetch it again, or correct the count.")
+        text.notes.append(f"Assumed that edges are counted both ways: {mismatch}.")
+    lengths = numbers.lengths_in(text, joined(values))
+    return Records(numbers.numbered(count), tail, head, arcs, lengths)

@@ -1,0 +1,138 @@
+"""Vertex numbers, counts and lengths, read from their text and never through a float."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spikeprims.arrays import Bools, Ints
+from spikeprims.graphs.lengths import exact
+from spikeprims.graphs.readers import limits
+from spikeprims.graphs.readers.distinct import distinct
+from spikeprims.graphs.readers.text import Spans, Text, shown
+
+Lengths = Callable[[], NDArray[Any]]
+
+_MAX_DIGITS = 18
+_LEADING_GROUP = r"[+-]?[1-9]\d{0,2}"
+_SPACED = re.compile(rf"{_LEADING_GROUP}([ \xa0\u202f']\d{{3}})+([.,]\d+)?")
+_EITHER = re.compile(rf"{_LEADING_GROUP}[.,]\d{{3}}")
+_WITH_POINT = re.compile(rf"({_LEADING_GROUP}(,\d{{3}})+|[+-]?\d*)(\.\d+)?([eE][+-]?\d+)?")
+_WITH_COMMA = re.compile(rf"({_LEADING_GROUP}(\.\d{{3}})+|[+-]?\d*)(,\d+)?([eE][+-]?\d+)?")
+
+
+def whole_numbers(text: Text, spans: Spans) -> Ints:
+    """The value of each span of digits, and -1 for any other span."""
+    size = spans.size
+    values = np.zeros(len(size), dtype=np.int64)
+    bad = (size == 0) | (size > _MAX_DIGITS)
+    for place in range(min(int(size.max(initial=0)), _MAX_DIGITS)):
+        digit = text.codes[np.maximum(spans.stop - 1 - place, 0)] - np.uint8(ord("0"))
+        digit *= size > place
+        bad |= digit > 9
+        values += digit.astype(np.int64) * 10**place
+    values[bad] = -1
+    return values
+
+
+def vertex_indices(text: Text, spans: Spans, count: int) -> Ints:
+    """Indices from 0, for a format that numbers its vertices from 1."""
+    numbers = whole_numbers(text, spans)
+    if (bad := (numbers < 1) | (numbers > count)).any():
+        start, stop = (int(side[bad.argmax()]) for side in spans)
+        raise text.error(
+            start,
+            f"{shown(text.string(start, stop))} is not a vertex: the file declares the vertices "
+            f"1 to {count:,}. Correct the line or the count.",
+        )
+    return (numbers - 1).astype(np.int32)
+
+
+def header_numbers(text: Text, offset: int, fields: Sequence[bytes], example: str) -> list[int]:
+    """The counts in a header line, which must have as many as `example` has words."""
+    if len(fields) != len(example.split()) or not all(map(bytes.isdigit, fields)):
+        raise text.bad_line(offset, f"should give these counts: {example}. Correct the line.")
+    if max(map(len, fields)) > _MAX_DIGITS:
+        raise text.bad_line(offset, "has a count that is over every limit. Correct it.")
+    return list(map(int, fields))
+
+
+def check_vertex_count(text: Text, offset: int, count: int) -> None:
+    if count > (limit := min(limits.FREE_VERTICES + text.end, limits.MAX_VERTICES)):
+        raise text.error(
+            offset,
+            f"{count:,} vertices are over the limit of {limit:,} for a file of this size. "
+            "Correct the count.",
+        )
+
+
+def numbered(count: int) -> list[str]:
+    return list(map(str, range(1, count + 1)))
+
+
+def nonzero(text: Text, spans: Spans) -> Bools:
+    """Which cells of a full matrix are edges."""
+    firsts, which = distinct(text, spans)
+    values = [exact(value.replace(",", ".")) for value in text.strings(firsts)]
+    bad = np.array([value is None for value in values], dtype=bool)
+    text.forbid(bad, firsts.start, "has a cell that is no number. Write 0 where there is no edge.")
+    return np.array(values, dtype=bool)[which]
+
+
+def lengths_in(
+    text: Text, spans: Spans, extract: Callable[[str], str] = str.strip
+) -> Lengths | None:
+    """The lengths in these spans, to be parsed when a query needs them."""
+
+    def parse() -> NDArray[Any]:
+        firsts, which = distinct(text, spans)
+        values = list(map(extract, text.strings(firsts)))
+        return plain_lengths(text, values, firsts.start)[which]
+
+    return parse if spans.size.any() else None
+
+
+def no_lengths(text: Text, offset: int, reason: str) -> Lengths:
+    def refuse() -> NDArray[Any]:
+        raise text.error(offset, f"{reason}. Leave out --weighted.")
+
+    return refuse
+
+
+def plain_lengths(text: Text, values: list[str], offsets: Ints | list[int]) -> NDArray[Any]:
+    """Integers if all are, or else the texts, with decimal points and no thousands marks."""
+    if all(value.isdecimal() and len(value) <= _MAX_DIGITS for value in values):
+        return np.array(list(map(int, values)), dtype=np.int64)
+    values = [re.sub(r"[\s']", "", v) if _SPACED.fullmatch(v) else v for v in values]
+    if any("," in value for value in values):
+        values = _without_commas(text, values, offsets)
+    return np.array(values, dtype=object)
+
+
+def _without_commas(text: Text, values: list[str], offsets: Ints | list[int]) -> list[str]:
+    """1,234 and 1.234 can each be read two ways, so the other lengths must settle which."""
+    marks = [_decimal_mark(value) for value in values]
+    used = set(marks) - {None}
+    plain = []
+    for value, mark, offset in zip(values, marks, offsets, strict=True):
+        if _EITHER.fullmatch(value):
+            # Beside decimal commas, a point may still be a decimal one that slipped in.
+            if len(used) != 1 or ("." in value and used == {","}):
+                whole, part = re.split("[.,]", value)
+                raise text.error(
+                    int(offset),
+                    f"the length {value} could be {whole}{part}, or {whole} and {part} "
+                    "thousandths. Write lengths with decimal points and no thousands marks.",
+                )
+            (mark,) = used
+        if mark:
+            value = value.replace("." if mark == "," else ",", "").replace(",", ".")
+        plain.append(value)
+    return plain
+
+
+def _decimal_mark(value: str) -> str | None:
+    point, comma = _WITH_POINT.fullmatch(value), _WITH_COMMA.fullmatch(value)
+    return None if bool(point) == bool(comma) else "." if point else ","

@@ -1,0 +1,91 @@
+"""A file's text, and how readers point to places in it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spikeprims.arrays import Bools, Ints
+from spikeprims.errors import InputError
+
+# After the last line, so that a whole word can be loaded from any offset.
+PADDING = b" " * 8
+# How much is looked at to tell a format or a layout.
+HEAD_BYTES = 2**16
+
+
+class Spans(NamedTuple):
+    """Pieces of a text, by their offsets."""
+
+    start: Ints
+    stop: Ints
+
+    @property
+    def size(self) -> Ints:
+        return self.stop - self.start
+
+    def take(self, which: Ints | Bools | slice) -> "Spans":
+        return Spans(self.start[which], self.stop[which])
+
+    def blank(self, where: Bools) -> "Spans":
+        return Spans(self.start, np.where(where, self.start, self.stop))
+
+
+def joined(parts: Iterable[Spans]) -> Spans:
+    nothing = np.empty(0, dtype=np.int32)
+    return Spans(*map(np.concatenate, zip((nothing, nothing), *parts, strict=True)))
+
+
+class Text:
+    """UTF-8 in which each line ends in a line feed, and the notes that reading it gives."""
+
+    def __init__(self, name: str, padded: bytes, notes: list[str]) -> None:
+        self.name = name
+        self.data = padded
+        self.notes = notes
+        self.end = len(padded) - len(PADDING)
+        self.codes: NDArray[np.uint8] = np.frombuffer(padded, dtype=np.uint8)
+
+    def line(self, offset: int) -> int:
+        return self.data.count(b"\n", 0, min(offset, self.end - 1)) + 1
+
+    def next_line(self, offset: int) -> int:
+        """The offset at which the following line starts."""
+        return self.data.find(b"\n", offset) + 1 or self.end
+
+    def string(self, start: int, stop: int) -> str:
+        return self.data[start:stop].decode(errors="ignore")
+
+    def strings(self, spans: Spans) -> list[str]:
+        pieces = map(slice, spans.start.tolist(), spans.stop.tolist())
+        return list(map(bytes.decode, map(self.data.__getitem__, pieces)))
+
+    def error(self, offset: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {self.line(offset)}: {message}")
+
+    def bad_line(self, offset: int, problem: str) -> InputError:
+        """An error that quotes the line. `problem` goes on from there, as in "is no edge."."""
+        start = self.data.rfind(b"\n", 0, offset) + 1
+        line = self.string(start, min(self.next_line(start), start + 400)).strip()
+        return self.error(offset, f"{shown(line)} {problem}")
+
+    def forbid(self, bad: Bools, offsets: Ints, problem: str) -> None:
+        """Refuse the line of the first bad entry."""
+        if bad.any():
+            raise self.bad_line(int(offsets[bad.argmax()]), problem)
+
+    def starts_with(self, spans: Spans, characters: bytes) -> Bools:
+        """Which spans begin with one of these characters."""
+        wanted = np.zeros(256, dtype=bool)
+        wanted[list(characters)] = True
+        return np.logical_and(wanted.take(self.codes.take(spans.start)), spans.size)
+
+
+def shown(value: str) -> str:
+    """A piece of the file, short and safe enough for a message."""
+    return repr(value if len(value) <= 50 else value[:47] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * int(count != 1)}"
