@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from spikeprims.errors import InputError
 
@@ -30,10 +30,25 @@ def compact(array: NDArray[Any]) -> NDArray[Any]:
     return array[:1] if is_uniform(array) else array
 
 
+def uniform(value: object, length: int, dtype: DTypeLike = np.int64) -> NDArray[Any]:
+    """`np.broadcast_to`, without the checks that are most of its time."""
+    return np.ndarray(length, dtype, frozen(np.array([value], dtype)), strides=(0,))
+
+
+def extremes(array: NDArray[Any]) -> tuple[int, int]:
+    """The least and the greatest value of an array that has some."""
+    distinct = compact(array)
+    # NumPy takes microseconds to start a reduction, which a small query would notice.
+    if len(distinct) <= 32:
+        values = distinct.tolist()
+        return int(min(values)), int(max(values))
+    return int(distinct.min()), int(distinct.max())
+
+
 def take(array: NDArray[Any], indices: Ints) -> NDArray[Any]:
     """`array[indices]`, where a uniform array stays uniform."""
     if is_uniform(array) and len(array):
-        return np.broadcast_to(array[0], len(indices))
+        return uniform(array[0], len(indices), array.dtype)
     return frozen(array[indices])
 
 
@@ -47,7 +62,11 @@ def integers(
     dtype: type[np.signedinteger[Any]] = np.int64,
 ) -> Ints:
     """Check `values` and give them as a read-only vector. A scalar is repeated `length` times."""
+    if type(values) is int and length and low <= values <= high:
+        return uniform(values, length, dtype)
     array = _vector(name, values, length)
+    if not len(array):
+        return frozen(np.zeros(0, dtype))
     distinct = compact(array)
     if array.dtype.kind not in "iu":
         # NumPy turns a mix of huge and negative integers into floats, so look at the originals.
@@ -55,7 +74,8 @@ def integers(
         for index, value in enumerate(distinct):
             if isinstance(value, bool) or not isinstance(value, int | np.integer):
                 raise InputError(f"{name}[{index}] is {value!r:.40}, but must be an integer.")
-    if len(distinct) and (int(distinct.min()) < low or int(distinct.max()) > high):
+    least, greatest = extremes(distinct)
+    if least < low or greatest > high:
         index, value = next((i, v) for i, v in enumerate(distinct.tolist()) if not low <= v <= high)
         rule = f"at least {low}" if value < low else f"at most {high}"
         raise InputError(f"{name}[{index}] is {value}, but must be {rule}.")
@@ -85,7 +105,7 @@ def _vector(name: str, values: ArrayLike, length: int | None) -> NDArray[Any]:
 
 def _stored(distinct: NDArray[Any], length: int, dtype: type[np.generic]) -> NDArray[Any]:
     array = frozen(distinct.astype(dtype, order="C", copy=distinct.flags.writeable))
-    return array if len(array) == length else np.broadcast_to(array, length)
+    return array if len(array) == length else uniform(array[0], length, dtype)
 
 
 def offsets_of(counts: ArrayLike) -> Ints:

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from spikeprims.arrays import Bools, Ints, booleans, compact, integers
+from spikeprims.arrays import Bools, Ints, booleans, extremes, integers
 from spikeprims.errors import InputError
 from spikeprims.ir.immutable import Immutable
 from spikeprims.ir.wiring import Wiring
@@ -101,7 +101,7 @@ class Network(Immutable):
 
     @property
     def is_plastic(self) -> bool:
-        return bool(compact(self.learning_rate).any())
+        return self.synapses > 0 and extremes(self.learning_rate) != (0, 0)
 
     def __repr__(self) -> str:
         return f"Network({self.neurons} neurons, {self.synapses} synapses)"
@@ -114,5 +114,4 @@ def wiring_of(network: Network) -> Wiring:
 
 def delay_range(network: Network) -> tuple[int, int]:
     """The shortest and the longest delay, or 1 and 1 without synapses."""
-    delays = compact(network.delay)
-    return (int(delays.min()), int(delays.max())) if len(delays) else (1, 1)
+    return extremes(network.delay) if network.synapses else (1, 1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spikeprims.arrays import Ints, owners_of
+from spikeprims.arrays import Ints, extremes, owners_of
 from spikeprims.errors import InputError
 from spikeprims.ir.network import Network
 from spikeprims.ir.schedule import Schedule
@@ -23,7 +23,11 @@ class Program:
             ("sets the threshold of", self.schedule.threshold_neuron),
             ("reads", self.schedule.reads.neurons),
         ):
-            if neurons is not None and len(neurons) and neurons.max() >= self.network.neurons:
+            if (
+                neurons is not None
+                and len(neurons)
+                and extremes(neurons)[1] >= self.network.neurons
+            ):
                 raise InputError(
                     f"The schedule {verb} neuron {neurons.max()}, but the network's neurons are "
                     f"0 to {self.network.neurons - 1}."

@@ -85,7 +85,7 @@ class Schedule(Immutable):
         neuron = integers("drive_neuron", neurons, low=0)
         tick = integers("drive_tick", ticks, length=len(neuron), low=0)
         offsets, tick, neuron = _sorted_groups("drive_offsets", offsets, tick, neuron)
-        if compact(tick).any():
+        if np.count_nonzero(compact(tick)):
             trial = owners_of(offsets)
             for late in np.flatnonzero(tick > self.ticks[trial])[:1]:
                 raise InputError(
@@ -154,7 +154,7 @@ class Schedule(Immutable):
         if rows.ndim != 2:
             raise InputError("groups must be a table, with one row of neurons for each trial.")
         offsets = frozen(np.arange(len(rows) + 1) * rows.shape[1])
-        in_order = (rows[:, :-1] < rows[:, 1:]).all()
+        in_order = rows.shape[1] < 2 or (rows[:, :-1] < rows[:, 1:]).all()
         neurons = frozen((rows if in_order else np.sort(rows, axis=1)).flatten())
         own = driven_threshold is not None
         return cls(
@@ -221,7 +221,7 @@ def _sorted_groups(name: str, offsets: Ints, major: Ints, minor: Ints) -> tuple[
     """Sort the (major, minor) pairs within each group, and merge repeats."""
     bounds = compact(offsets)
     spans = len(bounds) > 0 and bounds[0] == 0 and bounds[-1] == len(major)
-    if not spans or (bounds[1:] < bounds[:-1]).any():
+    if not spans or np.count_nonzero(bounds[1:] < bounds[:-1]):
         raise InputError(f"{name} must rise from 0 to the number of entries, {len(major)}.")
     if len(major) < 2:
         return offsets, major, minor
