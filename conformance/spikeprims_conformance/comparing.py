@@ -25,7 +25,9 @@ def mismatch(names: tuple[str, str], expected: Recording, actual: Recording) -> 
         return f"{names[1]} gave a {type(actual).__name__}, and no Recording."
     if actual.trials != expected.trials:
         return f"{names[1]} recorded {actual.trials} trials of {expected.trials}."
-    for name in sorted(actual.outputs.keys() & expected.outputs.keys()):
+    if actual.outputs.keys() != expected.outputs.keys():
+        return f"{names[1]} read {sorted(actual.outputs)}, and not {sorted(expected.outputs)}."
+    for name in sorted(expected.outputs):
         output, kind = actual.outputs[name], type(expected.outputs[name])
         columns = output if isinstance(output, tuple) else [output]
         # A float would compare equal to an integer that it cannot hold.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from spikeprims.ir import Reads, Trial
 from spikeprims.ir.network import MAX_TICK
@@ -20,7 +20,7 @@ _Value = TypeVar("_Value")
 class Family:
     """The values that each part of a program is drawn from."""
 
-    programs: int = 24
+    programs: int = 28
     neurons: Sequence[int] = range(1, 11)
     synapses_per_neuron: int = 4
     threshold: Sequence[int] = (1, 1, 2, 3, 4)
@@ -34,29 +34,34 @@ class Family:
     drives: Sequence[int] = range(1, 7)
     last_drive: int = MAX_TICK
     own_thresholds: bool = True
+    outputs: Sequence[str] = OUTPUTS
+    like_a_graph: bool = False
+    """One threshold, one weight and one delay for the whole network, and no parallel synapses."""
 
     def sketches(self, rng: Random) -> Iterator[Sketch]:
-        """Every other program reads everything. The rest take the outputs in turn, and more."""
         for index in range(self.programs):
             neurons = range(rng.choice(self.neurons))
             yield Sketch(
                 self._neurons(rng, neurons),
                 self._synapses(rng, neurons),
                 self._trials(rng, neurons),
-                self._reads(rng, neurons, index // 2) if index % 2 else EVERYTHING,
+                self._reads(rng, neurons, index),
             )
 
     def _neurons(self, rng: Random, neurons: range) -> list[Neuron]:
-        thresholds, periods = _pool(rng, self.threshold), _pool(rng, self.refractory)
-        leaks = _pool(rng, self.leak)
+        thresholds = _pool(rng, self.threshold, self.like_a_graph)
+        periods, leaks = _pool(rng, self.refractory), _pool(rng, self.leak)
         return [
             Neuron(rng.choice(thresholds), rng.choice(periods), rng.choice(leaks)) for _ in neurons
         ]
 
     def _synapses(self, rng: Random, neurons: range) -> list[Synapse]:
-        pools = [_pool(rng, each) for each in (self.weight, self.delay, self.learning_rate)]
+        parameters = (self.weight, self.delay, self.learning_rate)
+        pools = [_pool(rng, values, self.like_a_graph) for values in parameters]
         count = rng.randint(len(neurons) - 1, self.synapses_per_neuron * len(neurons))
         synapses = [Synapse(*map(rng.choice, (neurons, neurons, *pools))) for _ in range(count)]
+        if self.like_a_graph:
+            synapses = list(dict.fromkeys(synapses))
         return sorted(synapses) if rng.random() < 0.5 else synapses
 
     def _trials(self, rng: Random, neurons: range) -> list[Trial]:
@@ -77,21 +82,30 @@ class Family:
             trials.append(trial)
         return trials
 
-    def _reads(self, rng: Random, neurons: range, turn: int) -> Reads:
-        others = _some(rng, OUTPUTS) if turn >= len(OUTPUTS) else []
-        first = rng.choice([0, 1, rng.choice(self.ticks) // 2])
-        return Reads(
-            OUTPUTS[turn % len(OUTPUTS)],
-            *others,
-            neurons=rng.choice([None, _some(rng, neurons)]),
-            from_tick=first,
-            to_tick=rng.choice([MAX_TICK, first + rng.choice(self.ticks) // 2]),
-        )
+    def _reads(self, rng: Random, neurons: range, index: int) -> Reads:
+        """Each output in turn leads three programs: with no filter, with all, and with some."""
+        turn, kind = divmod(index, 4)
+        if kind == 3:
+            return EVERYTHING
+        outputs = [
+            self.outputs[turn % len(self.outputs)],
+            *rng.choice([[], _some(rng, self.outputs)]),
+        ]
+        first, length = (rng.choice(self.ticks) // 3 for _ in range(2))
+        filters: dict[str, Any] = {
+            "neurons": _some(rng, neurons),
+            "from_tick": first + 1,
+            "to_tick": first + 1 + length,
+        }
+        if kind == 2 and rng.random() < 0.3:
+            return Reads(*outputs, to_tick=length)
+        chosen = [[], filters, _some(rng, list(filters))][kind]
+        return Reads(*outputs, **{name: filters[name] for name in chosen})
 
 
-def _pool(rng: Random, values: Sequence[_Value]) -> Sequence[_Value]:
+def _pool(rng: Random, values: Sequence[_Value], single: bool = False) -> Sequence[_Value]:
     """Now and then one value for the whole program, which engines like to treat apart."""
-    return [rng.choice(values)] if rng.random() < 0.25 else values
+    return [rng.choice(values)] if single or rng.random() < 0.25 else values
 
 
 def _some(rng: Random, values: Sequence[_Value]) -> list[_Value]:
@@ -100,6 +114,15 @@ def _some(rng: Random, values: Sequence[_Value]) -> list[_Value]:
 
 _STATIC = Family(refractory=(0, 0, 1, 2, 5), weight=(-3, -1, 0, 1, 1, 2, 3), delay=range(1, 5))
 _ANYTHING = replace(_STATIC, leak=(True, False), learning_rate=(-1, 0, 0, 1, 2))
+_ONE_HOP = Family(
+    neurons=(2, 5, 9, 20, 70),
+    synapses_per_neuron=12,
+    trials=(1, 8, 9, 20),
+    ticks=(1,),
+    drives=(1, 2, 2, 3, 9),
+    last_drive=0,
+    like_a_graph=True,
+)
 _WAVES = Family(
     neurons=range(2, 14),
     synapses_per_neuron=3,
@@ -109,21 +132,36 @@ _WAVES = Family(
     last_drive=0,
     own_thresholds=False,
 )
-_ONE_HOP = Family(ticks=(1,), last_drive=0, trials=range(1, 12))
-_MANY = (63, 64, 65, 130)
+_ODD_WAVES = replace(_WAVES, threshold=(1, 2), leak=(True, False), weight=(2, 3), drives=range(4))
+_SUMMARIES = [output for output in OUTPUTS if output != "spikes"]
 
 FAMILIES = {
     "leaky-static": _STATIC,
     "integrating": replace(_STATIC, leak=(False,)),
     "learning": replace(_STATIC, learning_rate=(-2, -1, 0, 1, 1, 3)),
-    "anything": replace(_ANYTHING, programs=60, drives=range(9)),
+    "anything": replace(_ANYTHING, programs=84, drives=range(9)),
     "one-hop": _ONE_HOP,
-    "one-hop-learning": replace(_ONE_HOP, learning_rate=(1,)),
-    "one-hop-anything": replace(_ANYTHING, ticks=(0, 1, 1, 1), last_drive=0),
+    "one-hop-learning": replace(_ONE_HOP, neurons=range(2, 9), trials=(1, 2), learning_rate=(1,)),
+    "one-long-hop": replace(
+        _ONE_HOP,
+        refractory=range(5),
+        leak=(True, False),
+        weight=(1, 2, 3),
+        delay=(2, 3),
+        ticks=(1, 2, 3, 3),
+        drives=range(7),
+    ),
     "waves": _WAVES,
-    "waves-with-delays": replace(_WAVES, delay=range(1, 7), ticks=range(40)),
-    "waves-learning": replace(_WAVES, learning_rate=(1,)),
-    "waves-in-words": replace(_WAVES, trials=_MANY, ticks=range(8)),
+    "waves-in-words": replace(
+        _WAVES, trials=(8, 63, 64, 65, 130), ticks=range(8), outputs=_SUMMARIES
+    ),
+    "slow-waves": replace(_ODD_WAVES, delay=(2, 3), trials=(1, 9), like_a_graph=True),
+    "races": replace(_ODD_WAVES, delay=range(1, 7), ticks=range(40), last_drive=4),
+    "races-learning": replace(_ODD_WAVES, delay=(1, 1, 2), learning_rate=(-3, 0, 1, 1)),
+    # Each of these only just is a wave, or only just fails to be.
+    "nearly-waves": replace(
+        _WAVES, threshold=(1, 1, 1, 2), refractory=(3, 4), trials=(1, 9), ticks=(3, 4, 5)
+    ),
     "cascades": replace(_WAVES, threshold=(1, 1, 2, 3), leak=(False,), drives=(1, 2, 4)),
     "long-waits": replace(
         _ANYTHING, programs=8, delay=(1, 31, 64, 65, 129), ticks=range(256, 300), trials=(1, 2)

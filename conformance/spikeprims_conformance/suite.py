@@ -8,9 +8,9 @@ from spikeprims.ir.cost import Cost, cost_of
 from spikeprims_conformance import random_programs, tick_rule
 from spikeprims_conformance.case import Case, Outcome
 from spikeprims_conformance.judging import judge, probes_of
-from spikeprims_conformance.queries import primitives
+from spikeprims_conformance.queries import algorithms, primitives
 
-CASES = [*tick_rule.CASES, *primitives.CASES, *random_programs.CASES]
+CASES = [*tick_rule.CASES, *primitives.CASES, *algorithms.CASES, *random_programs.CASES]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """`spikeprims conformance`."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
@@ -57,7 +55,7 @@ def _chosen(backend: str | None) -> list[str]:
     return installed
 
 
-def _document(report: Report) -> dict[str, Any]:
+def _document(report: "Report") -> dict[str, Any]:
     cases = [
         {
             "layer": case.layer,
@@ -70,7 +68,7 @@ def _document(report: Report) -> dict[str, Any]:
     return {"seed": report.seed, "versions": report.versions, "cases": cases}
 
 
-def _lines(report: Report) -> Iterator[str]:
+def _lines(report: "Report") -> Iterator[str]:
     names = list(report.versions)
     by_case = ([case.name, *map(_cell, row.values())] for case, row in report.outcomes.items())
     yield from aligned([["case", *names], *by_case])
@@ -89,14 +87,14 @@ def _lines(report: Report) -> Iterator[str]:
     yield f"{size}, seed {report.seed}: {_tally(everything)}"
 
 
-def _cell(outcome: Outcome) -> str:
+def _cell(outcome: "Outcome") -> str:
     """The status, and to how many of the case's examples it applies if not to all."""
     share = outcome.failed or outcome.refused or outcome.passed
     examples = outcome.failed + outcome.refused + outcome.passed
     return _WORDS[outcome.status] + (f" {share}/{examples}" if share < examples else "")
 
 
-def _by_group(report: Report) -> Iterator[list[str]]:
+def _by_group(report: "Report") -> Iterator[list[str]]:
     for layer, in_layer in groupby(report.outcomes, key=lambda case: case.layer):
         yield [layer, *[""] * len(report.versions)]
         for group, cases in groupby(in_layer, key=lambda case: case.group):
@@ -104,14 +102,14 @@ def _by_group(report: Report) -> Iterator[list[str]]:
             yield [f"  {group}", *map(_tally, columns)]
 
 
-def _tally(outcomes: Iterable[Outcome]) -> str:
+def _tally(outcomes: Iterable["Outcome"]) -> str:
     count = Counter[str](outcome.status for outcome in outcomes)
     return ", ".join(
         f"{count[status]:,} {word}" for status, word in _WORDS.items() if count[status]
     )
 
 
-def _details(report: Report, status: str, heading: str) -> Iterator[str]:
+def _details(report: "Report", status: str, heading: str) -> Iterator[str]:
     from spikeprims_conformance.judging import reproduction
 
     found = [

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import spikeprims as sp
 from spikeprims.backend import Backend
@@ -12,34 +12,9 @@ from spikeprims.ir import Program
 from spikeprims.ir.reads import EVERYTHING
 from spikeprims_conformance.bench import describe
 from spikeprims_conformance.case import Case, Expected, Probe
+from spikeprims_conformance.queries.checkers import Answer
 from spikeprims_conformance.queries.replay import Replay
 from spikeprims_conformance.queries.samples import Sample, samples
-
-
-class Answer(NamedTuple):
-    """What a query must give, in words and as a test of its value or of its `InputError`."""
-
-    wanted: str
-    is_right: Callable[[Any], bool]
-
-
-def exactly(expected: object) -> Answer:
-    return Answer(repr(expected), lambda value: bool(value == expected))
-
-
-def after(normalise: Callable[[Any], object], expected: object) -> Answer:
-    """Equal once `normalise` has taken out what is free to differ, such as the order."""
-    return Answer(repr(expected), lambda value: normalise(value) == normalise(expected))
-
-
-def error(kind: type[sp.InputError], words: str) -> Answer:
-    wanted = f"a {kind.__name__} that says {words!r}"
-    return Answer(wanted, lambda value: isinstance(value, kind) and words in str(value))
-
-
-def unordered(groups: Iterable[Iterable[Any]]) -> list[list[Any]]:
-    """Edges, triangles or cliques in one order. Repeats stay, so that they show."""
-    return sorted(map(sorted, groups))
 
 
 class Question:

@@ -8,14 +8,15 @@ from typing import Any
 import networkx as nx
 
 import spikeprims as sp
-from spikeprims_conformance.queries.asking import (
+from spikeprims_conformance.queries.asking import Question, Section
+from spikeprims_conformance.queries.checkers import (
     Answer,
-    Question,
-    Questions,
-    Section,
     after,
     error,
     exactly,
+    is_cycle,
+    same_subgraph,
+    shortest_cycle_length,
     unordered,
 )
 from spikeprims_conformance.queries.samples import Sample
@@ -85,22 +86,6 @@ for function, questions in (("distances", _distances), ("shortest_path", _paths)
     waves.add(function, partial(questions, weighted=True), variant="weighted")
 
 
-def is_cycle(graph: Any, vertices: Sequence[Any]) -> bool:
-    long_enough = len(vertices) >= (2 if graph.is_directed() else 3)
-    closed = long_enough and graph.has_edge(vertices[-1], vertices[0])
-    return bool(closed and nx.is_simple_path(graph, vertices))
-
-
-def shortest_cycle_length(graph: Any, vertex: Any) -> int | None:
-    """Take one edge out of the vertex, and the shortest other way back."""
-    lengths = []
-    for neighbor in graph[vertex]:
-        others = nx.restricted_view(graph, [], [(vertex, neighbor)])
-        if nx.has_path(others, neighbor, vertex):
-            lengths.append(1 + nx.shortest_path_length(others, neighbor, vertex))
-    return min(lengths, default=None)
-
-
 def _cycle(graph: Any, vertex: Any) -> Answer:
     length = shortest_cycle_length(graph, vertex)
 
@@ -141,47 +126,41 @@ extents.add("radius", lambda sample: [Question(_unless_disconnected(nx.radius, s
 extents.add("diameter", lambda sample: [Question(_unless_disconnected(nx.diameter, sample.graph))])
 
 
-def induced(graph: Any, members: Any) -> Answer:
-    def in_order(found: sp.Subgraph) -> tuple[list[Any], list[Any]]:
-        return sorted(found.vertices), (sorted if graph.is_directed() else unordered)(found.edges)
-
-    part = graph.subgraph(members)
-    return after(in_order, sp.Subgraph(list(part), list(part.edges)))
-
-
 @subgraphs.asks("subgraph", methods=_SYNAPSE_METHODS)
 def _subgraph(sample: Sample) -> Iterator[Question]:
     for members in sample.sets:
-        yield Question(induced(sample.graph, members), members)
+        yield Question(same_subgraph(sample.graph.subgraph(members)), members)
 
 
 @subgraphs.asks("neighborhood", methods=_SYNAPSE_METHODS)
 def _neighborhood(sample: Sample) -> Iterator[Question]:
     for vertex in sample.vertices:
-        yield Question(induced(sample.graph, [vertex, *sample.graph[vertex]]), vertex)
+        yield Question(same_subgraph(nx.ego_graph(sample.graph, vertex)), vertex)
 
 
-def _triangles(place: str | None, listing: bool) -> Questions:
-    def questions(sample: Sample) -> Iterator[Question]:
-        graph = sample.graph
-        every = [found for found in nx.enumerate_all_cliques(graph) if len(found) == 3]
-        places: list[tuple[Sequence[Any], dict[str, Any]]] = {
-            None: [((), {})],
-            "vertex": [([vertex], {"vertex": vertex}) for vertex in sample.vertices],
-            "edge": [(e, {"edge": e}) for v in sample.vertices for e in list(graph.edges(v))[:1]],
-        }[place]
-        for corners, options in places:
-            found = [triangle for triangle in every if set(corners) <= set(triangle)]
-            yield Question(after(unordered, found) if listing else exactly(len(found)), **options)
+def _triangles(sample: Sample, place: str | None, listing: bool) -> Iterator[Question]:
+    every = [found for found in nx.enumerate_all_cliques(sample.graph) if len(found) == 3]
 
-    return questions
+    def question(*corners: Any, **options: Any) -> Question:
+        found = [triangle for triangle in every if set(corners) <= set(triangle)]
+        return Question(after(unordered, found) if listing else exactly(len(found)), **options)
+
+    if place is None:
+        yield question()
+    elif place == "vertex":
+        yield from (question(vertex, vertex=vertex) for vertex in sample.vertices)
+    else:
+        edges = [
+            edge for vertex in sample.vertices for edge in list(sample.graph.edges(vertex))[:1]
+        ]
+        yield from (question(*edge, edge=edge) for edge in edges)
 
 
 for function, listing in (("triangle_count", False), ("triangles", True)):
     for place in (None, "vertex", "edge"):
         triangles.add(
             function,
-            _triangles(place, listing),
+            partial(_triangles, place=place, listing=listing),
             variant=place,
             methods=("edges", "cliques"),
             directed=False,

@@ -40,7 +40,10 @@ def _classic() -> Iterator[Sample]:
     yield Sample("a single vertex", nx.empty_graph(1), [0], [[0]])
     yield Sample("a cycle of 5", nx.cycle_graph(5), [0], [[0, 1, 3, 4]])
     yield Sample("a cycle of 6", nx.cycle_graph(6), [2], [[0, 2, 4]])
-    pieces = nx.disjoint_union_all([nx.complete_graph(3), nx.empty_graph(1), nx.path_graph(3)])
+    yield Sample("the Petersen graph", nx.petersen_graph(), [0], [range(5)])
+    pieces = nx.disjoint_union_all(
+        [nx.complete_graph(3), nx.empty_graph(1), nx.path_graph(3), nx.lollipop_graph(4, 2)]
+    )
     yield Sample("a disconnected graph", pieces, [0, 3], [[0, 1, 3, 4, 5], [3]])
     # Its waves outlast the longest refractory period of a Loihi neuron, and its trials a word.
     yield Sample("a path of 70", nx.path_graph(70), [0], [[68, 69]])

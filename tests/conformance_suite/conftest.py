@@ -1,0 +1,61 @@
+import os
+import subprocess
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from spikeprims_conformance.judging import judge
+from spikeprims_conformance.suite import CASES
+
+PLUGINS = Path(__file__).parent / "plugins"
+
+
+@pytest.fixture(autouse=True)
+def saved_programs(tmp_path, monkeypatch):
+    """The folder that failing programs go to."""
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture
+def wrong_backends(monkeypatch):
+    monkeypatch.syspath_prepend(PLUGINS)
+    return import_module("wrong_backends")
+
+
+@pytest.fixture(scope="session")
+def outcomes_of():
+    """Runs the cases with these names or in these layers, and gives the outcomes by name."""
+
+    def run(backend, *wanted, seed=0):
+        cases = [case for case in CASES if case.name in wanted or case.layer in wanted]
+        assert cases
+        return {case.name: own for case, own in judge("tested", backend, cases, seed).items()}
+
+    return run
+
+
+@pytest.fixture
+def third_party(tmp_path):
+    """Registers entry points as an installed package would, and gives a way to run Python there."""
+
+    def install(entry_points):
+        record = tmp_path / "third_party-1.0.dist-info"
+        record.mkdir()
+        (record / "METADATA").write_text("Metadata-Version: 2.1\nName: third-party\nVersion: 1.0\n")
+        (record / "entry_points.txt").write_text(f"[spikeprims.backends]\n{entry_points}\n")
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, [tmp_path, PLUGINS]))}
+
+        def run_module(*arguments):
+            command = [sys.executable, "-m", *arguments]
+            return subprocess.run(
+                command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=300
+            )
+
+        return run_module
+
+    return install

@@ -1,0 +1,116 @@
+"""A simulator that can be given one flaw. Without a flaw it is right."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from spikeprims.backend import Backend, record
+from spikeprims.ir import Program, Reads, Spikes, WeightChanges
+
+
+class Simulator(Backend):
+    name = "flawless"
+    flaw = None
+
+    def __init__(self):
+        self.weights_of_last_run = {}
+
+    def run(self, program):
+        self.check(program)
+        network, schedule = program.network, program.schedule
+        spikes, changes, state = [], [], self.rest(network)
+        if self.flaw == "weights kept between runs":
+            state["weight"] = self.weights_of_last_run.get(network.post.tobytes(), state["weight"])
+        for index in range(len(schedule)):
+            spikes += [
+                (index, *spike) for spike in self.trial(network, schedule.trial(index), state)
+            ]
+            weights = enumerate(zip(network.weight.tolist(), state["weight"], strict=True))
+            changes += [(index, synapse, new) for synapse, (old, new) in weights if new != old]
+            self.weights_of_last_run[network.post.tobytes()] = state["weight"]
+            state = {
+                part: state[part] if self.flaw == f"{part} kept between trials" else fresh
+                for part, fresh in self.rest(network).items()
+            }
+        if self.flaw == "to_tick not included":
+            reads = schedule.reads
+            last = max(reads.to_tick - 1, reads.from_tick)
+            reads = Reads(
+                *reads.outputs, neurons=reads.neurons, from_tick=reads.from_tick, to_tick=last
+            )
+            program = Program(network, schedule.reading(reads))
+        tables = (np.array(rows, dtype=np.int64).reshape(-1, 3).T for rows in (spikes, changes))
+        return record(program, Spikes(*next(tables)), WeightChanges(*next(tables)))
+
+    def rest(self, network):
+        weight = network.weight.tolist()
+        if self.flaw == "weights in float32":
+            weight = [min(int(np.float32(each)), 2**63 - 1) for each in weight]
+        return {
+            "potential": [0] * network.neurons,
+            "deafness": [-1] * network.neurons,
+            "weight": weight,
+            "traffic": defaultdict(list),
+        }
+
+    def trial(self, network, trial, state):
+        flaw = self.flaw
+        potential, deaf_until, weight, due = state.values()
+        post, delay, rate, leak, refractory, threshold = (
+            getattr(network, name).tolist()
+            for name in ("post", "delay", "learning_rate", "leak", "refractory", "threshold")
+        )
+        if trial.base_threshold and flaw != "base threshold ignored":
+            threshold = [trial.base_threshold] * network.neurons
+        for neuron, own in trial.thresholds.items():
+            threshold[neuron] = own
+        outgoing, drive = defaultdict(list), defaultdict(set)
+        for synapse, pre in enumerate(network.pre.tolist()):
+            if flaw != "self-synapses dropped" or pre != post[synapse]:
+                outgoing[pre].append(synapse)
+        for tick, neuron in trial.drive:
+            drive[tick].add(neuron)
+
+        for tick in range(trial.ticks + (flaw != "last tick left out")):
+            arriving = defaultdict(list)
+            for synapse, sent in due.pop(tick, ()):
+                now = sent if flaw == "weight read at sending" else weight[synapse]
+                arriving[post[synapse]].append((synapse, now))
+            for neuron in arriving.keys() | drive[tick]:
+                driven, inputs = neuron in drive[tick], [now for _, now in arriving[neuron]]
+                if leak[neuron] and flaw != "no leak":
+                    potential[neuron] = 0
+                if tick <= deaf_until[neuron] and not (driven and flaw == "drive beats refractory"):
+                    if flaw == "input kept while refractory":
+                        potential[neuron] += sum(inputs)
+                    continue
+                potential[neuron] += sum(inputs[:1] if flaw == "one input a tick" else inputs)
+                if flaw == "no negative potential":
+                    potential[neuron] = max(potential[neuron], 0)
+                if flaw == "potential in int32":
+                    potential[neuron] = (potential[neuron] + 2**31) % 2**32 - 2**31
+                reached = potential[neuron] >= threshold[neuron] + (flaw == "strict threshold")
+                if not (reached or driven):
+                    continue
+                yield tick, neuron
+                surplus = max(potential[neuron] - threshold[neuron], 0)
+                potential[neuron] = surplus if flaw == "reset by subtraction" else 0
+                deaf_until[neuron] = tick + refractory[neuron]
+                deaf_until[neuron] += (flaw == "refractory too long") - (
+                    flaw == "refractory too short"
+                )
+                for synapse in outgoing[neuron]:
+                    arrival = tick + delay[synapse] + (flaw == "delay too long")
+                    if flaw == "delay capped at 64":
+                        arrival = min(arrival, tick + 64)
+                    due[arrival].append((synapse, weight[synapse]))
+                if reached or flaw != "drive does not teach":
+                    for synapse, _ in arriving[neuron]:
+                        weight[synapse] += rate[synapse]
+
+
+def with_flaw(flaw):
+    return type("Flawed", (Simulator,), {"name": "flawed", "flaw": flaw})
+
+
+ShortRefractory = with_flaw("refractory too short")
