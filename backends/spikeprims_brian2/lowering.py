@@ -57,8 +57,7 @@ class Lowered:
 def lower(network: Network, *, clock: brian2.Clock | None = None) -> Lowered:
     """The network as Brian2 objects. A tick is one step of `clock`, or of `defaultclock`.
 
-    >>> lowered = lower(sp.Network(2, pre=[0], post=[1], weight=3))  # doctest: +SKIP
-    >>> brian2.Network(lowered.objects).run(5 * brian2.defaultclock.dt)  # doctest: +SKIP
+    `docs/brian2.md` has an example.
     """
     _, longest = delay_range(network)
     if longest > TiledBackend.longest_wait:

@@ -10,7 +10,7 @@ import numpy as np
 from spikeprims.backend import Tile, TiledBackend, TileRaster
 from spikeprims.errors import SimulatorError
 from spikeprims.extras import pip_install
-from spikeprims_nengo.lowering import LARGEST_INTEGER, lower
+from spikeprims_nengo.lowering import LARGEST_INTEGER, import_nengo, lower
 
 # Nengo's precision is a global setting, and threads that import it at once can deadlock.
 _building = threading.Lock()
@@ -18,7 +18,6 @@ _building = threading.Lock()
 
 class NengoBackend(TiledBackend):
     name = "nengo"
-    # Without SciPy, Nengo makes its sparse transforms dense.
     requires: ClassVar[dict[str, str]] = {"nengo": "nengo", "scipy": "scipy"}
     largest_integer = LARGEST_INTEGER
 
@@ -38,9 +37,7 @@ class NengoBackend(TiledBackend):
 
 @contextmanager
 def _double_precision() -> Iterator[None]:
-    import nengo
-
-    precision = nengo.rc["precision"]
+    precision = import_nengo().rc["precision"]
     before, precision["bits"] = precision["bits"], "64"
     try:
         yield
@@ -49,7 +46,7 @@ def _double_precision() -> Iterator[None]:
 
 
 def _build(tile: Tile) -> tuple[Any, Any, Any]:
-    import nengo
+    nengo = import_nengo()
 
     def drive(time: float) -> Any:
         # Nengo's first step is at time dt.

@@ -5,7 +5,9 @@ Every option is spelled out, since one left to its default would take the enclos
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -47,14 +49,12 @@ def lower(network: Network) -> Lowered:
     >>> lower(sp.Network(2, pre=[0], post=[1])).ensemble.n_neurons
     2
     """
-    require_extra("nengo", "nengo", "Lowering to Nengo")
     for synapse in np.flatnonzero(np.abs(network.weight) > LARGEST_INTEGER)[:1]:
         raise RefusedError(
             f"nengo holds integers up to {LARGEST_INTEGER:,} exactly, but synapse {synapse} has "
             f"the weight {network.weight[synapse]:,}. Use smaller weights."
         )
-    import nengo
-
+    nengo = import_nengo()
     from spikeprims_nengo.models import TickNeurons
 
     learns = network.learning_rate != 0
@@ -71,6 +71,18 @@ def lower(network: Network) -> Lowered:
         if learns.any():
             plastic = _plastic(network, np.flatnonzero(learns), ensemble.neurons)
     return Lowered(model, ensemble, drive, plastic)
+
+
+@cache
+def import_nengo() -> Any:
+    # Without SciPy, Nengo makes its sparse transforms dense.
+    for module in ("nengo", "scipy"):
+        require_extra(module, "nengo", "Lowering to Nengo")
+    with warnings.catch_warnings():
+        # Nengo 4.1 calls NumPy by a name that is now deprecated.
+        warnings.filterwarnings("ignore", category=DeprecationWarning, module="nengo")
+        import nengo
+    return nengo
 
 
 def _static(network: Network, synapses: Ints, neurons: Any) -> None:
