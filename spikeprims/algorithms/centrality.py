@@ -1,24 +1,36 @@
 """Centrality. A wave's spikes at tick d are the vertices at distance d, so counts are enough."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from spikeprims.arrays import Ints
+from spikeprims.backend.batching import cut
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.graphs.convert import GraphLike
-from spikeprims.ir import Network, Reads, Schedule, TickCounts
+from spikeprims.ir import Network, Reads, Schedule
 from spikeprims.query import Query
 from spikeprims.result import Result
 
 Floats = NDArray[np.floating[Any]]
-Score = Callable[[TickCounts, int, int], Floats]
-"""From the counts, the number of waves and the number of vertices to a number for each wave."""
 
 _LAYERS = Reads("counts_by_tick", from_tick=1)
 # On a long path a wave has a count for nearly every vertex. A run reads this many at most.
 _MOST_COUNTS = 2**25
+
+
+class Reach(NamedTuple):
+    """For each target: how many other vertices reach it, and two sums over their distances."""
+
+    others: Floats
+    distance: Floats
+    inverse_distance: Floats
+
+    def closeness(self, vertices: int | None) -> Floats:
+        """One over the mean distance, times the share of `vertices` that count in that mean."""
+        share = 1 if vertices is None else self.others / max(vertices - 1, 1)
+        return self.others / np.maximum(self.distance, 1) * share
 
 
 def closeness_centrality(
@@ -31,7 +43,10 @@ def closeness_centrality(
     >>> closeness_centrality(nx.star_graph(3)).value
     {0: 1.0, 1: 0.6, 2: 0.6, 3: 0.6}
     """
-    return _centrality(graph, backend, keep, _closeness)
+    with Query(graph, backend, keep) as query:
+        count = len(query.graph)
+        scores = reach_of(query, np.arange(count)).closeness(count)
+        return query.result(dict(zip(query.graph.vertices, scores.tolist(), strict=True)))
 
 
 def harmonic_centrality(
@@ -42,31 +57,24 @@ def harmonic_centrality(
     >>> harmonic_centrality(nx.path_graph(3)).value
     {0: 1.5, 1: 2.0, 2: 1.5}
     """
-    return _centrality(graph, backend, keep, _harmonic)
-
-
-def _centrality(
-    graph: GraphLike, backend: BackendChoice, keep: bool, score: Score
-) -> Result[dict[Any, float]]:
     with Query(graph, backend, keep) as query:
-        network = query.graph.network
-        count = network.neurons
-        if query.graph.directed:
-            network = Network(count, network.post, network.pre)
-        network = network.replace(refractory=count)
-        scores: list[float] = []
-        for sources in np.array_split(np.arange(count), min(count**2 // _MOST_COUNTS + 1, count)):
-            schedule = Schedule.driving(sources[:, None], ticks=count - 1, reads=_LAYERS)
-            waves = query.run("Count each wave's spikes at each tick", network, schedule)
-            scores += score(waves.counts_by_tick, len(sources), count).tolist()
-        return query.result(dict(zip(query.graph.vertices, scores, strict=True)))
+        scores = reach_of(query, np.arange(len(query.graph))).inverse_distance
+        return query.result(dict(zip(query.graph.vertices, scores.tolist(), strict=True)))
 
 
-def _closeness(layers: TickCounts, waves: int, count: int) -> Floats:
-    reached = np.bincount(layers.trial, layers.spikes, waves)
-    total = np.bincount(layers.trial, layers.spikes * layers.tick, waves)
-    return reached / np.maximum(total, 1) * (reached / max(count - 1, 1))
-
-
-def _harmonic(layers: TickCounts, waves: int, count: int) -> Floats:
-    return np.bincount(layers.trial, layers.spikes / layers.tick, waves).astype(float)
+def reach_of(query: Query, targets: Ints) -> Reach:
+    """Spread a wave from each target, against the arcs."""
+    network = query.graph.network
+    count = network.neurons
+    if query.graph.directed:
+        network = Network(count, network.post, network.pre)
+    network = network.replace(refractory=count)
+    sums = np.zeros((3, len(targets)))
+    for batch in cut(np.full(len(targets), count), _MOST_COUNTS):
+        own = slice(batch.start, batch.stop)
+        schedule = Schedule.driving(targets[own, None], ticks=count - 1, reads=_LAYERS)
+        waves = query.run("Count each wave's spikes at each tick", network, schedule)
+        wave, distance, vertices = waves.counts_by_tick
+        terms = (vertices, vertices * distance, vertices / distance)
+        sums[:, own] = [np.bincount(wave, term, len(batch)) for term in terms]
+    return Reach(*sums)

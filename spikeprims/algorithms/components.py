@@ -72,7 +72,7 @@ def _connected_labels(query: Query) -> Ints:
     network = query.graph.network
     count, degree = network.neurons, wiring_of(network).out_degree
     # Most graphs are mostly one component, which a single wave finds without any learning.
-    hub = degree.argmax(keepdims=True)
+    hub = np.array([degree.argmax()])
     reached = spread(query, "Spread a wave from the largest hub", network, hub).neuron
     label = np.arange(count)
     label[reached] = hub

@@ -1,6 +1,5 @@
 """Cores and trusses. A spike means "I am out", and whatever stays silent is in."""
 
-from math import isqrt
 from typing import Any
 
 import numpy as np
@@ -49,17 +48,19 @@ def core_numbers(
         require_undirected(query.graph, "a core")
         network = query.graph.network
         count, degree = network.neurons, wiring_of(network).in_degree
+        # A k-core has more than k vertices of degree k or more.
+        highest = int(np.count_nonzero(np.sort(degree)[::-1] >= np.arange(count))) - 1
         core = np.zeros(count, dtype=np.int32)
-        # One cascade settles one bit of every core number. A neighbour whose higher bits are
-        # smaller is out already, and one whose higher bits are larger never drops out.
-        for bit in reversed(range(min(int(degree.max()), isqrt(network.synapses)).bit_length())):
+        for bit in reversed(range(max(highest, 1).bit_length())):
             purpose = f"Peel to find bit {bit} of each core number"
-            peeled = cascade(query, purpose, network, degree - (core + (1 << bit)) + 1)
-            core[silent(peeled, count)] += 1 << bit
-            pre, post = network.pre, network.post
-            lead = core[pre] - core[post]
-            degree = degree - np.bincount(post[lead < 0], minlength=count)
-            network = Network(count, pre[lead == 0], post[lead == 0])
+            peeled = cascade(query, purpose, network, degree - (core + 2**bit) + 1)
+            core[silent(peeled, count)] += 2**bit
+            if bit:
+                # From now on, a neighbour that is behind is out, and one that is ahead stays in.
+                pre, post = network.pre, network.post
+                lead = core[pre] - core[post]
+                degree = degree - np.bincount(post[lead < 0], minlength=count)
+                network = Network(count, pre[lead == 0], post[lead == 0])
         return query.result(dict(zip(query.graph.vertices, core.tolist(), strict=True)))
 
 
@@ -101,14 +102,11 @@ def k_truss(
 
 def _sides_of_triangles(query: Query, edges: Network) -> Ints:
     """A row for each triangle, of its three synapses in `edges`."""
-    base, _, apex = drive_every_edge(query, EVOKED).spikes
-    tail, head = (
-        end * np.int64(edges.neurons) for end in (edges.pre.astype(int), edges.post.astype(int))
-    )
-    keys = tail + edges.post
-    return np.column_stack(
-        [base, *(np.searchsorted(keys, end[base] + apex) for end in (tail, head))]
-    )
+    driven, _, apex = drive_every_edge(query, EVOKED).spikes
+    from_tail, from_head = np.stack([edges.pre, edges.post]).astype(np.int64) * edges.neurons
+    keys = from_tail + edges.post
+    to_apex = [np.searchsorted(keys, end[driven] + apex) for end in (from_tail, from_head)]
+    return np.column_stack([driven, *to_apex])
 
 
 def _checked(k: int) -> int:

@@ -1,6 +1,6 @@
 """The ways of firing a network that several algorithms share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from spikeprims.primitives.subgraphs import with_thresholds
 from spikeprims.query import Query
 
 SPIKES = Reads("spikes")
+
+Bundle = tuple[Ints | int, Ints | int, Ints | int, Ints | int]
+"""Some synapses' pre, post, weight and delay, each as one value for all or one value each."""
 
 
 def spread(query: Query, purpose: str, network: Network, sources: Ints) -> Spikes:
@@ -37,8 +40,7 @@ def arcs_within(query: Query, members: Ints) -> tuple[Ints, Ints]:
     return members[answers.trial], answers.neuron
 
 
-def wire(neurons: int, bundles: Iterable[Sequence[Ints | int]]) -> Network:
-    """A network from bundles of synapses: (pre, post, weight, delay), each one value or many."""
+def wire(neurons: int, bundles: Iterable[Bundle]) -> Network:
     columns = zip(*(np.broadcast_arrays(*bundle) for bundle in bundles), strict=True)
     pre, post, weight, delay = (frozen(np.concatenate(column)) for column in columns)
     return Network(neurons, pre, post, weight=weight, delay=delay)

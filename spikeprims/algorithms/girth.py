@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spikeprims.algorithms.firing import cascade, silent, wire
+from spikeprims.algorithms.firing import Bundle, cascade, silent, wire
 from spikeprims.arrays import Ints
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.graphs.convert import GraphLike
@@ -94,7 +94,7 @@ def _with_meeting_detectors(network: Network) -> Network:
     vertex, degree = np.arange(count), wiring_of(network).out_degree
     ends = np.stack([pre, post])[:, pre < post]
     at_vertex, on_edge = count + vertex, 2 * count + np.arange(ends.shape[1])
-    synapses = [  # pre, post, weight, delay
+    synapses: list[Bundle] = [
         (pre, post, 1, 2),
         (pre, at_vertex[post], 1, 2),
         (vertex, at_vertex, -degree, 4),  # The echo from the next layer is no meeting.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spikeprims.algorithms.decoding import lists_of
-from spikeprims.algorithms.search import Cliques, Level, batches, expand
+from spikeprims.algorithms.search import Cliques, Level, batches, expand, root_of
 from spikeprims.arrays import Bools, Ints, entries_of, offsets_of
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.errors import InputError
@@ -58,10 +58,9 @@ def clique_batches(query: Query) -> Iterator[tuple[Ints, Ints]]:
     """The maximal cliques as each run finds them: their neurons end to end, and their sizes."""
     network = query.graph.network
     count, everyone = network.neurons, np.arange(network.neurons)
-    root = Level(None, np.zeros_like(everyone), everyone, network.pre, network.post)
     # A clique is found from its vertex of lowest degree, so that hubs have few candidates.
     rank = wiring_of(network).out_degree * count + everyone
-    stack = [_fork(root, everyone, rank[network.pre] < rank[network.post])]
+    stack = [_fork(root_of(network), everyone, rank[network.pre] < rank[network.post])]
     while stack:
         level, onward, pending = stack[-1]
         if (slots := next(pending, None)) is None:

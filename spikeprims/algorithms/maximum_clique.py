@@ -5,16 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spikeprims.algorithms.firing import wire
-from spikeprims.algorithms.search import Level, batches, expand
+from spikeprims.algorithms.firing import Bundle, wire
+from spikeprims.algorithms.search import Level, batches, expand, root_of
 from spikeprims.arrays import Bools, Ints, offsets_of
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import names_of, require_undirected
-from spikeprims.ir import Network, Reads, Schedule
+from spikeprims.ir import Reads, Schedule, Trial
 from spikeprims.primitives.triangles import one_way
 from spikeprims.query import Query
 from spikeprims.result import Result
+
+_WHO_FIRED = Reads("counts_by_neuron")
 
 
 class _Queues(NamedTuple):
@@ -36,12 +38,10 @@ def maximum_clique(
     """
     with Query(graph, backend, keep) as query:
         require_undirected(query.graph, "a clique")
-        edges, _ = one_way(query.graph)
-        everyone = np.arange(edges.neurons)
-        root = Level(None, np.zeros_like(everyone), everyone, edges.pre, edges.post)
-        best = everyone[:1]
+        root = root_of(one_way(query.graph)[0])
+        best = root.vertex[:1]
         # A level's depth in the stack is the size of its branches' cliques.
-        stack = [(root, _widest_first(root, everyone))]
+        stack = [(root, _widest_first(root, root.vertex))]
         while stack:
             (level, pending), size = stack[-1], len(stack)
             if (slots := next(pending, None)) is None:
@@ -85,19 +85,16 @@ def _grow_greedily(query: Query, level: Level, queues: _Queues) -> Ints:
     branch, place, early, late = queues
     slot = len(query.graph) + np.arange(len(branch))
     tally, poll = slot[-1] + 1 + branch, slot[-1] + 2 + branch[-1]
-    synapses = [  # pre, post, weight, delay
+    synapses: list[Bundle] = [
         (slot[early], slot[late], 1, 2),
         (slot, tally, 1, 1),
         (tally, slot, -1, 1),
         (poll, slot, 1, 2 * place + 1),
     ]
     network = wire(poll + 1, synapses).replace(leak=False)
-    drive = {"drive_neuron": [poll], "drive_tick": [0]}
-    joined = _fired(
-        query, "Grow a clique in each branch", network, slot, 2 * place.max() + 1, drive
-    )
-    winner = np.bincount(branch[joined]).argmax(keepdims=True)
-    assert level.cliques is not None
+    schedule = Schedule.driving([[poll]], ticks=2 * place.max() + 1, reads=_WHO_FIRED)
+    joined = query.run("Grow a clique in each branch", network, schedule).counts_by_neuron[slot] > 0
+    winner = np.array([np.bincount(branch[joined]).argmax()])
     _, members = level.cliques.members(winner)
     return np.concatenate([members, level.vertex[joined & (branch == winner)]])
 
@@ -111,24 +108,15 @@ def _left_uncoloured(query: Query, queues: _Queues, colours: int) -> Bools:
     branch, place, early, late = queues
     slot = len(query.graph) + np.arange(len(branch))
     clock, ticks = slot[-1] + 1, place.max() + colours
-    synapses = [  # pre, post, weight, delay
+    synapses: list[Bundle] = [
         (slot[early], slot[late], -1, place[late] - place[early]),
         (clock, slot, 1, place + 1),
     ]
     refractory = np.append(np.full(clock, ticks), 0)
     network = wire(clock + 1, synapses).replace(refractory=refractory)
-    drive = {"drive_neuron": np.full(colours, clock), "drive_tick": np.arange(colours)}
-    return ~_fired(query, "Colour each branch", network, slot, ticks, drive)
-
-
-def _fired(
-    query: Query, purpose: str, network: Network, slot: Ints, ticks: int, drive: Any
-) -> Bools:
-    reads = Reads("counts_by_neuron")
-    schedule = Schedule(
-        ticks=ticks, drive_offsets=[0, len(drive["drive_tick"])], reads=reads, **drive
-    )
-    return query.run(purpose, network, schedule).counts_by_neuron[slot] > 0
+    offers = Trial(ticks, drive=[(colour, clock) for colour in range(colours)])
+    schedule = Schedule.from_trials([offers], _WHO_FIRED)
+    return np.logical_not(query.run("Colour each branch", network, schedule).counts_by_neuron[slot])
 
 
 def _pointing_back(level: Level, rank: Ints) -> Level:

@@ -21,7 +21,7 @@ from spikeprims.primitives.neighbors import EVOKED
 from spikeprims.query import Query
 
 # The most synapses that one run may find. The search is depth first, so this bounds its memory.
-BUDGET = 2**20
+_BUDGET = 2**20
 
 
 class Cliques(NamedTuple):
@@ -34,9 +34,8 @@ class Cliques(NamedTuple):
 
     def members(self, branches: Ints) -> tuple[Ints, Ints]:
         """The vertices of these branches' cliques, each with its position in `branches`."""
-        positions, vertices = [], []
-        cliques: Cliques | None = self
-        while cliques is not None:
+        positions, vertices, cliques = [], [], self
+        while cliques.before is not None:
             position, entry = entries_of(cliques.offsets, branches)
             positions.append(position)
             vertices.append(cliques.added[entry])
@@ -44,15 +43,18 @@ class Cliques(NamedTuple):
         return np.concatenate(positions), np.concatenate(vertices)
 
 
+_NOTHING = np.zeros(0, dtype=np.int64)
+_EMPTY_CLIQUE = Cliques(None, _NOTHING, _NOTHING, _NOTHING)
+
+
 @dataclass(frozen=True)
 class Level:
     """Branches side by side. Slot i stands for `vertex[i]` in `branch[i]`.
 
-    Arcs join slots of one branch, and are sorted by `tail`, then `head`. The root has no
-    `cliques`: it is the graph itself, as one branch.
+    Arcs join slots of one branch, and are sorted by `tail`, then `head`.
     """
 
-    cliques: Cliques | None
+    cliques: Cliques
     branch: Ints
     vertex: Ints
     tail: Ints
@@ -64,34 +66,37 @@ class Level:
         return offsets_of(np.bincount(self.tail, minlength=len(self.vertex)))
 
 
+def root_of(network: Network) -> Level:
+    """The graph itself, as the one branch of the empty clique."""
+    everyone = np.arange(network.neurons)
+    return Level(_EMPTY_CLIQUE, np.zeros_like(everyone), everyone, network.pre, network.post)
+
+
 def batches(slots: Ints, sizes: Ints) -> Iterator[Ints]:
-    for span in cut(sizes, BUDGET):
-        yield slots[span.start : span.stop]
+    return (slots[span.start : span.stop] for span in cut(sizes, _BUDGET))
 
 
 def expand(
     query: Query, level: Level, slots: Ints, onward: Bools | None = None
 ) -> tuple[Level, Ints]:
-    """A branch for each of `slots`, with a slot for each of its arcs. Also give those arcs.
+    """A branch for each of `slots`, with a new slot for each of its arcs. Also give those arcs.
 
-    A new slot gets arcs of its own only if the arc that it came from is `onward`.
+    If `onward` marks some arcs, only the slots that come from those get arcs of their own.
     """
     branch, arc = entries_of(level.offsets, slots)
-    origin = level.head[arc]
-    sending = np.arange(len(arc)) if onward is None else np.flatnonzero(onward[arc])
+    origin, count = level.head[arc], len(level.vertex)
+    candidates = np.arange(len(arc)) if onward is None else np.flatnonzero(onward[arc])
 
-    first = 0 if level.cliques is None else len(query.graph)
-    count = len(level.vertex)
+    # The root's slots are the vertices' own neurons. Those of any other level come after them.
+    first = 0 if level.cliques is _EMPTY_CLIQUE else len(query.graph)
     network = Network(first + count, first + level.tail, first + level.head, threshold=2)
-    one, other = first + slots[branch[sending]], first + origin[sending]
-    pairs = np.column_stack([np.minimum(one, other), np.maximum(one, other)])
+    one, other = slots[branch[candidates]], origin[candidates]
+    pairs = first + np.column_stack([np.minimum(one, other), np.maximum(one, other)])
     schedule = Schedule.driving(pairs, ticks=1, reads=EVOKED)
-    trial, _, joining = query.run("Expand each clique by each candidate", network, schedule).spikes
+    trial, _, fired = query.run("Expand each clique by each candidate", network, schedule).spikes
 
-    tail = sending[trial]
-    key = branch * count + first
-    head = np.searchsorted(key + origin, (key - first)[tail] + joining)
-    cliques = Cliques(
-        level.cliques, level.branch[slots], np.arange(len(slots) + 1), level.vertex[slots]
-    )
+    tail = candidates[trial]
+    head = np.searchsorted(branch * count + origin, (branch * count - first)[tail] + fired)
+    one_each = np.arange(len(slots) + 1)
+    cliques = Cliques(level.cliques, level.branch[slots], one_each, level.vertex[slots])
     return Level(cliques, branch, level.vertex[origin], tail, head), arc

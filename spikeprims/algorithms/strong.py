@@ -62,13 +62,13 @@ def _split(query: Query, pre: Ints, post: Ints, part: Ints, random: np.random.Ge
     sparseness = np.arange(1, half + 1)[:, None] / (half + 1)
     pivots = place == np.arange(half)[:, None]
     samples = (random.random((half, len(live))) < size**-sparseness) & (size > half)
-    driven = np.zeros((2 * half, 2, count), dtype=bool)
-    driven[:, :, live] = np.concatenate([pivots, samples])[:, None]
-    driven = driven[driven.any(axis=(1, 2))].reshape(-1, 2 * count)
+    chosen = np.concatenate([pivots, samples])
+    chosen = chosen[chosen.any(axis=1)]
+    driven = live[chosen.nonzero()[1]]
     schedule = Schedule(
         ticks=sizes.max() - 1,
-        drive_offsets=offsets_of(driven.sum(axis=1)),
-        drive_neuron=driven.nonzero()[1],
+        drive_offsets=offsets_of(2 * chosen.sum(axis=1)),
+        drive_neuron=np.column_stack([driven, count + driven]).ravel(),
         reads=SPIKES,
     )
     network = _both_ways(count, pre, post).replace(refractory=count)

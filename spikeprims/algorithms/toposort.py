@@ -12,7 +12,6 @@ from spikeprims.backend.registry import BackendChoice
 from spikeprims.errors import InputError
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import names_of
-from spikeprims.ir import Spikes
 from spikeprims.ir.network import wiring_of
 from spikeprims.query import Query
 from spikeprims.result import Result
@@ -47,7 +46,8 @@ def topological_generations(
                 "The graph is undirected, and a topological order needs arcs. Pass --directed "
                 "to read each edge of a file as one, or in Python give a directed graph."
             )
-        fired = fire_in_order(query)
+        needed = wiring_of(mapped.network).in_degree
+        fired = cascade(query, "Fire each vertex after its predecessors", mapped.network, needed)
         if len(fired.neuron) == len(mapped):
             generations = lists_of(mapped, fired.neuron, np.bincount(fired.tick))
             return query.result(TopologicalOrder(generations, None))
@@ -59,13 +59,6 @@ def topological_generations(
         predecessor[head] = tail
         cycle = first_loop(_walk(predecessor, waiting[0]))[::-1]
         return query.result(TopologicalOrder(None, names_of(mapped, cycle)))
-
-
-def fire_in_order(query: Query) -> Spikes:
-    """A vertex's tick is its generation. Those on or after a cycle stay silent."""
-    network = query.graph.network
-    purpose = "Fire each vertex after its predecessors"
-    return cascade(query, purpose, network, wiring_of(network).in_degree)
 
 
 def _walk(following: Ints, neuron: int) -> Iterator[int]:
