@@ -69,6 +69,6 @@ def _drive(brian2: Any, tile: Tile, neurons: Any) -> list[Any]:
         len(targets), sources, tile.drive_tick * clock.dt, clock=clock, when="start"
     )
     wires = brian2.Synapses(generator, neurons, on_pre="driven_post = True", clock=clock)
-    wires.connect(i=np.arange(len(targets)), j=targets)
+    wires.connect(i=np.arange(len(targets)), j=targets, namespace={})
     wires.pre.when = "before_thresholds"
     return [generator, wires]

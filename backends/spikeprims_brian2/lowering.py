@@ -98,7 +98,7 @@ def _synapses(network: Network, neurons: brian2.NeuronGroup) -> brian2.Synapses:
         clock=neurons.clock,
         namespace={},
     )
-    synapses.connect(i=network.pre, j=network.post)
+    synapses.connect(i=network.pre, j=network.post, namespace={})
     synapses.w = network.weight
     # Delivering before the threshold test picks up the last tick's spikes: one tick has passed.
     synapses.pre.when = "before_thresholds"
