@@ -38,6 +38,7 @@ from .ir import Schedule as Schedule
 from .ir import Trial as Trial
 from .ir import load_program as load_program
 from .ir import save_program as save_program
+from .plotting import plot as plot
 from .primitives.cliques import expand_clique as expand_clique
 from .primitives.cliques import is_clique as is_clique
 from .primitives.cliques import missing_edges as missing_edges

@@ -1,0 +1,55 @@
+"""Pictures of what the spikes did. Matplotlib is imported only to draw one."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spikeprims.backend.registry import BackendChoice
+from spikeprims.errors import DisagreementError, InputError
+from spikeprims.extras import require_extra
+from spikeprims.files import replacing
+from spikeprims.plotting.scenes import story_of
+from spikeprims.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["check_plot_path", "plot"]
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(
+    result: Result[Any] | DisagreementError,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    backend: BackendChoice = None,
+) -> Figure:
+    """The spike raster, beside the graph coloured by firing tick. Saved as PNG, SVG or PDF.
+
+    `result` was made with `keep=True`. Up to three of its trials are drawn, the busiest first. A
+    disagreement is drawn once for each side, with the first difference marked.
+
+    A trial whose spikes were not all read runs again, on a backend that ran it before. Pass that
+    as `backend` if you have it open.
+
+    >>> figure = plot(sp.shortest_path(nx.path_graph(4), 0, 3, keep=True))
+    """
+    check_plot_path(path)
+    story = story_of(result, backend)
+    from spikeprims.plotting.figure import draw
+
+    figure = draw(story)
+    if path is not None:
+        with replacing(path) as file:
+            figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi="figure")
+    return figure
+
+
+def check_plot_path(path: str | os.PathLike[str] | None) -> None:
+    """Raise now what `plot` would raise after the run: a bad suffix, or no Matplotlib."""
+    if path is not None and Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"Cannot plot to {os.fspath(path)}. End the name in .png, .svg or .pdf.")
+    require_extra("matplotlib", "plot", "Plotting")

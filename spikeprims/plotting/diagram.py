@@ -1,0 +1,182 @@
+"""The graph, coloured by firing tick, with the synapses that learned."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.patheffects import withStroke
+from matplotlib.transforms import offset_copy
+
+from spikeprims.arrays import Ints
+from spikeprims.graphs.graph import Graph
+from spikeprims.ir import Network
+from spikeprims.ir.network import wiring_of
+from spikeprims.plotting import style
+from spikeprims.plotting.layout import Points, layout, simple_edges
+from spikeprims.plotting.scenes import Scene
+
+# A larger graph is drawn only where the spikes went.
+_MOST_WHOLE = 150
+_MOST_DOTS = 150_000
+_MOST_LINES = 15_000
+_MOST_ARROWS = 200
+_MOST_NAMED = 60
+
+
+class Diagram:
+    """The part of the graph that a scene is about, laid out. Other scenes may reuse the layout."""
+
+    def __init__(self, scene: Scene, graph: Graph | None, previous: "Diagram | None") -> None:
+        self._scene, self._graph = scene, graph
+        if graph is not None and _happens_on(graph, scene):
+            wiring, self._directed, self._what = graph.network, graph.directed, "vertices"
+        else:
+            wiring, self._directed, self._what = scene.network, True, "neurons"
+        self._total = wiring.neurons
+        self._shown = _worth_showing(wiring, scene.cast)
+        self._place = np.full(max(wiring.neurons, scene.network.neurons), -1)
+        self._place[self._shown] = np.arange(len(self._shown))
+        self._arcs = self._among_shown(wiring.pre, wiring.post)
+        self._points: Points
+        if (
+            previous
+            and len(previous._points) == len(self._shown)
+            and np.array_equal(previous._arcs, self._arcs)
+        ):
+            self._points = previous._points
+        else:
+            self._points = layout(len(self._shown), *self._arcs)
+        self._dot = float(np.clip(105 / np.sqrt(len(self._shown)), 1.3, 20))
+        if len(self._shown) > _MOST_NAMED:
+            self._dot = max(0.75 * self._dot, 1.3) + 1.2 * (len(self._shown) < 20_000)
+
+    def _among_shown(self, pre: Ints, post: Ints) -> Ints:
+        ends = np.stack([self._place[pre], self._place[post]])
+        return ends[:, (ends >= 0).all(axis=0)]
+
+    def draw(self, axes: Axes) -> None:
+        scene, network = self._scene, self._scene.network
+        arrows = self._directed and self._arcs.shape[1] <= _MOST_ARROWS
+        edges = self._arcs if arrows else np.stack(simple_edges(*self._arcs))
+        self._draw_links(axes, edges, arrows, 0.7, color=style.EDGE, zorder=1)
+        crowded = edges.shape[1] > _MOST_LINES
+        caption = f"{self._what.capitalize()} drawn: {len(self._shown):,} of {self._total:,}"
+        caption += ", with a sample of the links." if crowded else "."
+        for label, synapses, colour in (
+            ("potentiated", scene.potentiated, style.POTENTIATED),
+            ("depressed", scene.depressed, style.DEPRESSED),
+        ):
+            if len(synapses):
+                arcs = self._among_shown(network.pre[synapses], network.post[synapses])
+                few = arcs.shape[1] <= _MOST_ARROWS
+                self._draw_links(axes, arcs, few, 1.3, color=colour, zorder=2, label=label)
+                caption += f" {label.capitalize()}: {len(synapses):,}."
+        self._draw_neurons(axes)
+        self._mark_difference(axes)
+        axes.set_title(caption, loc="left", color=style.MUTED, fontsize=9)
+        axes.margins(0.06)
+        axes.set_axis_off()
+
+    def _draw_links(self, axes: Axes, ends: Ints, arrows: bool, width: float, **look: Any) -> None:
+        if ends.shape[1] > _MOST_LINES:
+            ends = np.random.default_rng(0).choice(ends, _MOST_LINES, replace=False, axis=1)
+        segments = _pairs(self._points[ends.T])
+        if not arrows:
+            # The more ink there is, the paler it gets.
+            ink = np.abs(np.diff(self._points[ends], axis=0)).sum() / (
+                np.ptp(self._points.real) or 1
+            )
+            alpha = float(np.clip(90 / (ink + 1), 0.04, 1))
+            width *= 1 if len(segments) < 500 else 0.6
+            many = len(segments) > style.MOST_VECTORS
+            lines = LineCollection(segments, lw=width, alpha=alpha, rasterized=many, **look)
+            axes.add_collection(lines)
+            return
+        gap = self._dot / 2 + 0.5
+        tip = {"arrowstyle": "-|>", "mutation_scale": 3 + 0.35 * self._dot, "lw": width}
+        for start, end in segments:
+            if (start == end).all():
+                above = offset_copy(axes.transData, axes.figure, y=gap, units="points")
+                axes.plot(*start, "o", ms=1.6 * gap, mfc="none", mew=width, transform=above, **look)
+            else:
+                axes.add_patch(FancyArrowPatch(start, end, shrinkA=gap, shrinkB=gap, **tip, **look))
+
+    def _draw_neurons(self, axes: Axes) -> None:
+        scene, shown = self._scene, self._shown
+        # A neuron has the colour of its first evoked spike, or failing that its first driven one.
+        order = np.argsort(scene.driven, kind="stable")
+        fired, first = np.unique(scene.neuron[order], return_index=True)
+        tick = np.full(len(self._place), -1)
+        tick[fired] = scene.tick[order][first]
+        tick = tick[shown]
+        driven = np.isin(shown, scene.neuron[scene.driven])
+        colours = style.tick_colours(tick, scene.last_tick)
+
+        rim = {"edgecolors": "white", "linewidths": 0.04 * self._dot * (self._dot > 3)}
+        diamond = max(self._dot, 8 if driven.sum() < 20 else 1.3)
+        for chosen, size, look in (
+            (tick < 0, 0.9 * self._dot, {**rim, "color": style.FAINT, "label": "silent"}),
+            ((tick >= 0) & ~driven, self._dot, {**rim, "label": "evoked"}),
+            (driven, 0.9 * diamond, {**style.DRIVEN, "linewidths": 0.08 * diamond}),
+        ):
+            if chosen.any():
+                fill = {"color": colours[chosen], "rasterized": chosen.sum() > style.MOST_VECTORS}
+                axes.scatter(*_pairs(self._points[chosen]).T, s=size**2, zorder=3, **fill | look)
+
+        everyone = len(shown) <= _MOST_NAMED
+        named = np.flatnonzero(driven | everyone)
+        names = [
+            style.name_of(self._graph, neuron) for neuron in shown[named[:_MOST_NAMED]].tolist()
+        ]
+        if everyone or len(named) <= 4:
+            for place, name in zip(named, names, strict=True):
+                dark = 0 <= tick[place] < 0.6 * max(scene.last_tick, 1)
+                self._draw_name(axes, name, place, inside=everyone and len(name) <= 3, dark=dark)
+
+    def _draw_name(self, axes: Axes, name: str, place: int, *, inside: bool, dark: bool) -> None:
+        look: dict[str, Any] = {"va": "center_baseline", "xytext": (0, 0)}
+        if not inside:
+            halo = [withStroke(linewidth=2, foreground="white")]
+            look = {"va": "top", "xytext": (0, -max(self._dot, 10) / 2 - 1), "path_effects": halo}
+        axes.annotate(
+            name,
+            tuple(_pairs(self._points[place])),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7.5 if len(name) < 3 else 6.5,
+            color="white" if inside and dark else style.INK,
+            zorder=4,
+            **look,
+            **style.PLAIN,
+        )
+
+    def _mark_difference(self, axes: Axes) -> None:
+        if len(places := self._place[self._scene.disputed]) and (places >= 0).all():
+            points = _pairs(self._points[places])
+            axes.scatter(*points.T, s=(self._dot + 11) ** 2, **style.DIFFERENCE)
+            axes.plot(*points.T, color=style.DIFFERENCE["edgecolors"], lw=5, alpha=0.4, zorder=1.5)
+
+
+def _happens_on(graph: Graph, scene: Scene) -> bool:
+    """False if the point of the scene lies among the neurons that an algorithm added."""
+    network, learned = scene.network, np.concatenate([scene.potentiated, scene.depressed])
+    needed = np.concatenate([network.pre[learned], network.post[learned], scene.disputed])
+    on_vertices = np.count_nonzero(scene.cast < len(graph))
+    return bool((needed < len(graph)).all() and 2 * on_vertices >= len(scene.cast))
+
+
+def _worth_showing(wiring: Network, cast: Ints) -> Ints:
+    """The neurons that fired, earliest first, and about as many of the silent ones they reach."""
+    cast = cast[cast < wiring.neurons][:_MOST_DOTS]
+    if wiring.neurons <= _MOST_WHOLE or not len(cast):
+        return np.arange(min(wiring.neurons, _MOST_WHOLE))
+    _, outgoing = wiring_of(wiring).outgoing(cast)
+    around = np.random.default_rng(0).permutation(np.setdiff1d(wiring.post[outgoing], cast))
+    room = min(max(len(cast), _MOST_NAMED - len(cast)), _MOST_DOTS - len(cast))
+    return np.union1d(cast, around[:room])
+
+
+def _pairs(points: Points) -> Any:
+    return np.stack([points.real, points.imag], axis=-1)
