@@ -3,7 +3,17 @@
 from spikeprims_lava.backend import LavaBackend
 from spikeprims_lava.compat import import_lava
 from spikeprims_lava.loihi.backend import LoihiBackend
+from spikeprims_lava.loihi.fit import FitReport, fit
 from spikeprims_lava.loihi.processes import LoihiNetwork, lower_to_loihi
 from spikeprims_lava.lowering import lower
 
-__all__ = ["LavaBackend", "LoihiBackend", "LoihiNetwork", "import_lava", "lower", "lower_to_loihi"]
+__all__ = [
+    "FitReport",
+    "LavaBackend",
+    "LoihiBackend",
+    "LoihiNetwork",
+    "fit",
+    "import_lava",
+    "lower",
+    "lower_to_loihi",
+]

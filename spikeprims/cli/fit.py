@@ -1,13 +1,21 @@
 """`spikeprims fit` and `--fit`: whether programs fit a Loihi chip."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import spikeprims as sp
+from spikeprims.cli.answer import envelope, json_text
 from spikeprims.cli.options import AsJson, Simulator
 from spikeprims.cli.programs import ProgramPath
+from spikeprims.cli.progress_bar import progress_bar
+from spikeprims.cli.sources import open_simulator
+from spikeprims.cli.terminal import aligned, counted, note, say
 
 if TYPE_CHECKING:
     from spikeprims.result import Step
+    from spikeprims_lava import FitReport
+
+_STEPS_SHOWN = 3
 
 
 class Rendered(NamedTuple):
@@ -17,10 +25,73 @@ class Rendered(NamedTuple):
     lines: list[str]
 
 
-def fit_of_steps(steps: "Sequence[Step]") -> Rendered:
-    raise NotImplementedError
-
-
 def fit(program: ProgramPath, simulator: Simulator, as_json: AsJson = False) -> None:
     """Whether a program fits a Loihi chip."""
-    raise NotImplementedError
+    import spikeprims_lava
+
+    loaded = sp.load_program(program)
+    with open_simulator(simulator) as backend, progress_bar():
+        result = sp.run(loaded, backend=backend)
+    for text in result.notes:
+        note(text)
+    report = spikeprims_lava.fit(loaded, result.value)
+    if as_json:
+        print(json_text(envelope(report.to_json(), result.backends, result.cost)))
+    else:
+        for line in [*_lines(report), *_footnote([report])]:
+            say(line)
+
+
+def fit_of_steps(steps: "Sequence[Step]") -> Rendered:
+    import spikeprims_lava
+
+    reports = [spikeprims_lava.fit(step.program, step.recording) for step in steps]
+    data = [
+        {"step": step.purpose, **report.to_json()}
+        for step, report in zip(steps, reports, strict=True)
+    ]
+    lines = [] if steps else ["No program ran, so there is nothing to fit."]
+    misfits_first = sorted(range(len(steps)), key=lambda index: reports[index].fits)
+    for index in sorted(misfits_first[:_STEPS_SHOWN]):
+        lines += [f"Step {index + 1}: {steps[index].purpose}", *_lines(reports[index])]
+    if hidden := [reports[index].fits for index in misfits_first[_STEPS_SHOWN:]]:
+        lines.append(
+            f"... and {counted(len(hidden), 'more step')}, of which {sum(hidden):,} would fit; "
+            "--json gives them all"
+        )
+    return Rendered(data, [*lines, *_footnote(reports)])
+
+
+def _lines(report: "FitReport") -> Iterator[str]:
+    verdict = "Fits Loihi's limits" if report.fits else "Does not fit Loihi's limits"
+    joint = "and" if report.fits == report.runs else "but"
+    yield f"{verdict}, {joint} lava-loihi {'runs' if report.runs else 'refuses'} it."
+    rows = [
+        (limit.name, f"{limit.need:,}", f"{limit.allowed:,}", "" if limit.fits else "over")
+        for limit in report.limits
+    ]
+    yield from (f"  {line}" for line in aligned([("", "needs", "limit", ""), *rows]))
+    yield from (f"Over: {limit.describe()}" for limit in report.limits if not limit.fits)
+    if estimate := report.estimate:
+        size = f"{counted(estimate.neurons, 'neuron')}, {counted(estimate.synapses, 'synapse')}"
+        events = counted(estimate.synaptic_events, "synaptic event")
+        updates = counted(estimate.neuron_updates, "neuron update")
+        yield f"Lowered: {size}, {counted(estimate.steps_per_tick, 'step')} a tick"
+        cores, chips = counted(estimate.cores, "core"), counted(estimate.chips, "chip")
+        yield f"Estimated size: {cores} on {chips}"
+        yield f"Estimated energy: {estimate.joules:.2g} J, for {events} and {updates}"
+    yield ""
+
+
+def _footnote(reports: "Sequence[FitReport]") -> Iterator[str]:
+    if any(report.estimate for report in reports):
+        data = reports[0].to_json()
+        constants, sources = data["constants"], data["sources"]
+        yield f"Size is estimated at {constants['cores_per_chip']} cores a chip, from"
+        yield f"  {sources['cores']}."
+        yield (
+            f"Energy is estimated at {constants['picojoules_per_synaptic_event']:g} pJ an event "
+            f"and {constants['picojoules_per_neuron_update']:g} pJ an update, from"
+        )
+        yield f"  {sources['energy']}."
+        yield "Nothing ran on a chip."

@@ -16,9 +16,15 @@ from spikeprims.ir import Program, Recording
 from spikeprims.ir.recording import join
 from spikeprims_lava.base import WorkerBackend
 from spikeprims_lava.loihi.circuit import circuit_of
-from spikeprims_lava.loihi.design import Design, NeuronDesign, SynapseDesign, steps_per_tick
-from spikeprims_lava.loihi.limits import MOST_LEARNING_RATES, require_all
-from spikeprims_lava.loihi.plan import plan_of
+from spikeprims_lava.loihi.design import (
+    Design,
+    NeuronDesign,
+    SynapseDesign,
+    design_of,
+    steps_per_tick,
+)
+from spikeprims_lava.loihi.limits import MOST_LEARNING_RATES
+from spikeprims_lava.loihi.plan import memory_of, require, whole_circuit
 from spikeprims_lava.loihi.simulation import BuiltTile, simulate
 
 
@@ -29,7 +35,7 @@ class _Piece(NamedTuple):
 
 
 class _DesignedTiling(Tiling):
-    """A tiling in which each copy of a neuron or a synapse is built as its original was designed."""
+    """A tiling that builds each copy of a neuron or a synapse as its original was designed."""
 
     def __init__(self, pieces: Sequence[_Piece]) -> None:
         super().__init__([part_of(piece.program, piece.trials) for piece in pieces])
@@ -53,8 +59,8 @@ class LoihiBackend(WorkerBackend):
     """Runs the stock Processes of `lower_to_loihi` on Lava's fixed-point models, in a worker."""
 
     name = "lava-loihi"
-    scratch_budget = 100_000_000
-    """The most bytes that the delays and the learning of a tile of several trials use in a step."""
+    scratch_budget = 3_000_000_000
+    """The most bytes that delays and learning work through in a tile of several trials."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -62,10 +68,10 @@ class LoihiBackend(WorkerBackend):
 
     def check(self, program: Program) -> None:
         if program not in self._designs:
-            plan = plan_of(program)
-            require_all(plan.limits)
+            design = design_of(program)
+            require(memory_of(whole_circuit(program, design)))
             super().check(program)
-            self._designs[program] = plan.design
+            self._designs[program] = design
 
     def simulate(self, tile: Tile) -> TileRaster:
         assert isinstance(tile, BuiltTile)
@@ -87,6 +93,7 @@ class LoihiBackend(WorkerBackend):
     def _batches(self, programs: Sequence[Program]) -> Iterator[list[_Piece]]:
         """Programs that take two steps a tick go apart, since they make a whole tile dense."""
         designs = self._designs
+        programs = sorted(programs, key=lambda program: program.schedule.ticks.max(initial=0))
         for steps in (1, 2):
             alike = [each for each in programs if steps_per_tick(*designs[each][:2]) == steps]
             for pieces in self._packed(alike):
@@ -108,7 +115,8 @@ class LoihiBackend(WorkerBackend):
 
     def _is_heavy(self, tile: BuiltTile) -> bool:
         rates = {learner.rate for learner in tile.circuit.learners}
-        too_large = tile.circuit.scratch_bytes() > self.scratch_budget
+        # The fewest ticks bound the memory. Waves tend to end long before their last tick.
+        too_large = tile.circuit.scratch_bytes() * np.clip(tile.ticks, 8, 128) > self.scratch_budget
         return too_large or len(rates) > MOST_LEARNING_RATES
 
 

@@ -39,14 +39,17 @@ class Circuit(NamedTuple):
         return sum(population.size for population in self.populations)
 
     @property
+    def matrices(self) -> list[Connection | Learner]:
+        return [*self.connections, *self.learners]
+
+    @property
     def synapses(self) -> int:
-        parts: list[Connection | Learner] = [*self.connections, *self.learners]
-        return len(self.driven) + sum(len(part.row) for part in parts)
+        return len(self.driven) + sum(len(matrix.row) for matrix in self.matrices)
 
     def scratch_bytes(self) -> int:
         """Roughly what the CPU models of the delays and the learning allocate in every step."""
         sizes = [population.size for population in self.populations]
-        slots = sum(sizes[each.target] * int(each.delay.max()) for each in self.connections)
+        slots = sum(sizes[each.target] * int(each.delay.max() - 1) for each in self.connections)
         learning = (
             learning_bytes(sizes[each.target], sizes[each.source]) for each in self.learners
         )

@@ -14,7 +14,7 @@ from spikeprims_lava.loihi.bounds import Bounds, Floats
 from spikeprims_lava.loihi.limits import Limit, worst
 
 _HUGE_THRESHOLD = 2048
-_SMALLER = "Use smaller weights and thresholds or fewer ticks, or the lava backend."
+_SMALLER = "Give it fewer or smaller weights or a lower threshold, or use the lava backend."
 _SHORTER = "Use a coarser --resolution or shorter times, or the lava backend."
 
 
@@ -72,7 +72,7 @@ def design_of(program: Program) -> Design:
     watched = (bounds.potentiations > 0) & ~bounds.live
     synapses = SynapseDesign(bounds.used, bounds.live, watched)
     found = [*neuron_limits, *_learning_limits(program, bounds)]
-    return Design(neurons, synapses, [*found, *_time_limits(program, neurons, synapses)])
+    return Design(neurons, synapses, [*found, *_size_limits(program, neurons, synapses)])
 
 
 def _design_neurons(program: Program, bounds: Bounds) -> tuple[NeuronDesign, list[Limit]]:
@@ -100,14 +100,18 @@ def _design_neurons(program: Program, bounds: Bounds) -> tuple[NeuronDesign, lis
 
 def _highest_threshold(bounds: Bounds, reach: Floats) -> Floats:
     """A huge threshold only silences its neuron, and one just out of reach does that as well."""
-    return np.minimum(bounds.highest_threshold, np.maximum(reach + 1, _HUGE_THRESHOLD))
+    out_of_reach = np.maximum(reach + 1, _HUGE_THRESHOLD)
+    return out_of_reach.clip(max=bounds.highest_threshold)
 
 
 def _integrating(bounds: Bounds) -> _Needs:
     """Without leak, one self-inhibition outweighs all that is to come, or restores the rest."""
     threshold = _highest_threshold(bounds, bounds.up_total)
     kick = np.where(bounds.drives > 0, threshold + bounds.down_total, 0)
-    block = np.where(bounds.once, bounds.up_total + (bounds.drives - 1) * kick, 0)
+    surplus = (
+        bounds.up_total + bounds.drives * kick - np.minimum(bounds.lowest_threshold, threshold)
+    )
+    block = np.where(bounds.once, surplus.clip(0), 0)
     inhibition = bounds.down + np.where(bounds.once, block, threshold - 1)
     # The run goes one step past the last tick, hence one more `down`.
     depth = np.maximum(threshold - 1, block) + bounds.down_total + bounds.down
@@ -137,17 +141,19 @@ def _learning_limits(program: Program, bounds: Bounds) -> list[Limit]:
     ]
 
 
-def _time_limits(program: Program, neurons: NeuronDesign, synapses: SynapseDesign) -> list[Limit]:
+def _size_limits(program: Program, neurons: NeuronDesign, synapses: SynapseDesign) -> list[Limit]:
     network, schedule = program.network, program.schedule
     delay = network.delay * synapses.used
     longest, latest = neurons.period.copy(), np.zeros(network.neurons, dtype=np.int64)
     np.maximum.at(longest, network.pre, delay)
     np.maximum.at(latest, schedule.drive_neuron, schedule.drive_tick)
     steps = longest * steps_per_tick(neurons, synapses)
-    relays = int(((steps - 1).clip(0) // limits.LONGEST_HOP).sum(dtype=float))
+    relays = ((steps - 1).clip(0) // limits.LONGEST_HOP).sum(dtype=float)
+    parts = network.neurons + int(relays) + int(synapses.used.sum())
+    smaller = "Use a smaller network or shorter delays, or the lava backend."
     return [
         worst("delay", "synapse", delay, limits.LONGEST_DELAY, _SHORTER),
         worst("refractory period", "neuron", neurons.period, limits.LONGEST_DELAY, _SHORTER),
         worst("latest drive", "neuron", latest, limits.LATEST_DRIVE, "Drive it sooner."),
-        Limit("number of relays for long delays", relays, limits.MOST_RELAYS, "", _SHORTER),
+        Limit("number of neurons, relays and synapses", parts, limits.MOST_PARTS, "", smaller),
     ]

@@ -1,12 +1,9 @@
 """What Lava's fixed-point processes hold, and how a program's need is set against it."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-
-from spikeprims.errors import RefusedError
 
 # Potentials are counted in weights here. A LIF shifts its input left by this many bits.
 INPUT_SHIFT = 6
@@ -25,7 +22,7 @@ LARGEST_GAIN = LARGEST_MANTISSA // 2 - 1
 # These are ours. They keep Lava's CPU models within reasonable time and memory.
 LONGEST_DELAY = 2**12
 LATEST_DRIVE = 2**16
-MOST_RELAYS = 2**20
+MOST_PARTS = 5_000_000
 MOST_LEARNING_RATES = 16
 MOST_MEGABYTES = 2000
 
@@ -44,7 +41,7 @@ class Limit(NamedTuple):
         return self.need <= self.allowed
 
     def describe(self) -> str:
-        where = f" of {self.where}" if self.where else ""
+        where = f" for {self.where}" if self.where else ""
         return (
             f"the {self.name}{where} could reach {self.need:,}, and the limit is "
             f"{self.allowed:,}. {self.remedy}"
@@ -55,9 +52,3 @@ def worst(name: str, kind: str, needs: NDArray[Any], allowed: int, remedy: str) 
     """The limit as the neediest neuron or synapse meets it."""
     need = int(needs.max(initial=0))
     return Limit(name, need, allowed, f"{kind} {np.argmax(needs)}" if need else "", remedy)
-
-
-def require_all(limits: Iterable[Limit]) -> None:
-    for limit in limits:
-        if not limit.fits:
-            raise RefusedError(f"lava-loihi cannot run this exactly: {limit.describe()}")

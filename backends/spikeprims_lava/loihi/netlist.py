@@ -60,12 +60,15 @@ class Netlist:
     def connections(self) -> list[Connection]:
         """Add the relays that the synapses need, and give the matrices. Call it once, last."""
         pre, post, weight, delay = self._merged()
-        # DelaySparse is slow, and has one entry for each pair. So there is one for each pair of
-        # main populations at most, and what does not suit it waits in a relay instead.
-        first_delayed = run_starts(pre, post, delay > 1)
-        suits = (weight > 0) & (weight <= LARGEST_MANTISSA) & (self.population[post] <= LEAKY)
-        lag = np.where(first_delayed & suits, _last_hop_start(delay), delay - 1)
         self._synapses.clear()
+        # DelaySparse is slow, so there is just one, within the first population. A spike from
+        # elsewhere steps over to it, and a synapse that it cannot hold starts at a relay.
+        outside = (delay > 1) & (self.population[pre] != INTEGRATING)
+        senders, which = np.unique(pre[outside], return_inverse=True)
+        first_of_pair = run_starts(pre, post, delay - outside > 1)
+        pre[outside], delay = self.add_followers(INTEGRATING, senders, 1)[which], delay - outside
+        suits = (weight > 0) & (weight <= LARGEST_MANTISSA) & (self.population[post] == INTEGRATING)
+        lag = np.where(first_of_pair & suits, _last_hop_start(delay), delay - 1)
         self.connect(self._relays(pre, lag), post, weight, delay - lag)
         return self._matrices(*np.concatenate(self._synapses, axis=1))
 

@@ -9,10 +9,11 @@ from spikeprims.errors import InputError
 from spikeprims.ir import Program
 from spikeprims_lava.compat import import_lava
 from spikeprims_lava.loihi.circuit import Circuit, Population
+from spikeprims_lava.loihi.design import design_of
 from spikeprims_lava.loihi.learning import Learner
-from spikeprims_lava.loihi.limits import DECAY_UNITY, INPUT_SHIFT, require_all
+from spikeprims_lava.loihi.limits import DECAY_UNITY, INPUT_SHIFT
 from spikeprims_lava.loihi.netlist import INTEGRATING, LEAKY, Connection
-from spikeprims_lava.loihi.plan import plan_of
+from spikeprims_lava.loihi.plan import whole_circuit
 
 
 class LoihiNetwork:
@@ -110,10 +111,7 @@ def lower_to_loihi(program: Program | Circuit) -> LoihiNetwork:
             f"{len(program.schedule):,} trials and {len(program.schedule.drive_neuron):,} drives. "
             "Pass Program(program.network, program.schedule.select([trial]))."
         )
-    _, circuit, limits = plan_of(program)
-    require_all(limits)
-    assert circuit is not None
-    return LoihiNetwork(circuit)
+    return LoihiNetwork(whole_circuit(program, design_of(program)))
 
 
 def _lif(population: Population, *, leaky: bool) -> Any:

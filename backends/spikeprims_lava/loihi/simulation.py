@@ -19,7 +19,7 @@ def simulate(tile: BuiltTile) -> TileRaster:
     from lava.magma.core.run_conditions import RunSteps
 
     network = lower_to_loihi(tile.circuit)
-    injector, extractors = _start(network)
+    injector, extractors = attach(network)
     line = np.searchsorted(network.driven, tile.drive_neuron)
     drive_step = tile.drive_tick * network.steps_per_tick
     raster = [np.zeros((2, 0), dtype=np.int64)]
@@ -44,11 +44,13 @@ def simulate(tile: BuiltTile) -> TileRaster:
     return TileRaster(ticks, spiking, weight)
 
 
-def _start(network: LoihiNetwork) -> tuple[Any, list[Any]]:
-    """Ring buffers would hold neurons times ticks, and be read one number at a time. These stream."""
-    from lava.magma.core.run_configs import Loihi2SimCfg
-    from lava.proc.io.extractor import Extractor, PyLoihiExtractorModel
-    from lava.proc.io.injector import Injector, PyLoihiInjectorModel
+def attach(network: LoihiNetwork) -> tuple[Any, list[Any]]:
+    """An Injector of drive, and an Extractor for each output, compiled and ready to run.
+
+    These stream. A ring buffer holds neurons times ticks, and is read one number at a time.
+    """
+    from lava.proc.io.extractor import Extractor
+    from lava.proc.io.injector import Injector
 
     injector = Injector(shape=network.drive_in.shape, buffer_size=2)
     injector.out_port.connect(network.drive_in)
@@ -56,7 +58,22 @@ def _start(network: LoihiNetwork) -> tuple[Any, list[Any]]:
     for lif, _ in network.outputs:
         extractors.append(Extractor(shape=lif.s_out.shape, buffer_size=2))
         lif.s_out.connect(extractors[-1].in_port)
-    untagged = {Injector: PyLoihiInjectorModel, Extractor: PyLoihiExtractorModel}
-    run_cfg = Loihi2SimCfg(select_tag="fixed_pt", exception_proc_model_map=untagged)
+    run_cfg = _fixed_point([injector, *extractors, *network.processes])
     injector.create_runtime(run_cfg, compile_config={"pypy_channel_size": 2})
     return injector, extractors
+
+
+def _fixed_point(processes: list[Any]) -> Any:
+    """Each model is named, since Lava's search for it takes longer than a small tile's run."""
+    from lava.magma.core.run_configs import Loihi2SimCfg
+    from lava.proc.io.extractor import PyLoihiExtractorModel
+    from lava.proc.io.injector import PyLoihiInjectorModel
+    from lava.proc.lif.models import PyLifModelBitAcc
+    from lava.proc.sparse import models as sparse
+
+    models = [PyLoihiInjectorModel, PyLoihiExtractorModel, PyLifModelBitAcc]
+    models += [sparse.PySparseModelBitAcc, sparse.PyDelaySparseModelBitAcc]
+    models += [sparse.PyLearningSparseModelBitApproximate]
+    by_class = {model.implements_process: model for model in models}
+    chosen = {process: by_class[type(process)] for process in processes}
+    return Loihi2SimCfg(select_tag="fixed_pt", exception_proc_model_map=chosen)
