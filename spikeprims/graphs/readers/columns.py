@@ -11,14 +11,15 @@ _TARGET = re.compile(f"{_NOUN}(?:target|tgt|trg|dst|dest|destination|to|receiver
 # Vertices have such names too, so these alone make no header.
 _WEAK_PAIRS = [("u", "v"), ("i", "j"), ("tail", "head"), ("start", "end"), ("parent", "child")]
 _WEAK_PAIRS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("startnode", "endnode")]
-_NUMBERED = re.compile(r"(.+?)(?:1|(?<=..)a)")
+_NUMBERED = re.compile(r"(v|..+?)(?:1|(?<=...)a)")
+_SYNONYMS = {f"{name}s": name for name in LENGTH_NAMES} | {"w": "weight", "edgeweight": "weight"}
 _NO_VERTICES = {"", "unnamed0", "type", "edgeid", *LENGTH_NAMES}
 
 
 def keyword(name: str) -> str:
     """A column's name without its case, punctuation and unit: `Weight (km)` is `weight`."""
     word = re.sub(r"(?<=\w)\s?[(\[].*|[\W_]", "", name[:100].casefold())
-    return word[:-1] if word[:-1] in LENGTH_NAMES and word[-1] == "s" else word
+    return _SYNONYMS.get(word, word)
 
 
 def named_ends(row: Sequence[str]) -> tuple[int, int] | None:
@@ -45,8 +46,12 @@ def paired_ends(row: Sequence[str]) -> tuple[int, int] | None:
     return None
 
 
+def has_length_name(row: Sequence[str]) -> bool:
+    return len(row) > 2 and any(keyword(name) in LENGTH_NAMES for name in row)
+
+
 def has_column_name(row: Sequence[str]) -> bool:
-    words = map(keyword, row)
+    words = (keyword(name) for name in row if len(name) > 1)
     return any(w in LENGTH_NAMES or _SOURCE.fullmatch(w) or _TARGET.fullmatch(w) for w in words)
 
 

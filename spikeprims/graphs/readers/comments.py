@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from spikeprims.graphs.readers.records import Options
-from spikeprims.graphs.readers.separator import sample_range
 from spikeprims.graphs.readers.text import HEAD_BYTES, Text
 
 _KONECT = re.compile(r"\s*% ?(sym|asym|bip)\b.*(?:\n% ?(\d{1,18}) +\d+ +\d+)?", re.IGNORECASE)
@@ -19,7 +18,7 @@ class Comments(NamedTuple):
 
 def read_comments(text: Text, edges: int, options: Options) -> Comments:
     """KONECT's first line is a declaration. Other comments are often wrong, and get only notes."""
-    comments = text.string(0, min(sample_range(text)[0], HEAD_BYTES))
+    comments = text.string(0, min(text.first_statement(), HEAD_BYTES))
     konect, snap = _KONECT.match(comments), _SNAP_COUNT.search(comments)
     stated = konect[2] if konect else snap[1] if snap else None
     # Some lists count an edge once and give it both ways.

@@ -16,7 +16,11 @@ _MARKS = {
     rb"([^\0]\0){3}": "utf-16-le",
     rb"(\0[^\0]){3}": "utf-16-be",
 }
-_XML_DECLARATION = re.compile(rb"""\s{0,99}<\?xml[^>]{1,99}encoding\s*=\s*["']([\w.-]{1,40})""")
+# Not UTF-16: a declaration that can be read as ASCII is not in it, whatever it says.
+_XML_CODE_PAGE = re.compile(
+    rb"""\s{0,99}<\?xml[^>]{1,99}encoding\s*=\s*["']"""
+    rb"((?i:iso|windows|cp|latin|gb|big5|shift|euc|koi|mac)[\w-]{0,20})"
+)
 # Western text has no long runs of accented letters, and nothing that is valid as UTF-8.
 _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\x81\x8d\x8f\x90\x9d]"
@@ -51,11 +55,8 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if re.match(mark, content):
             return encoding
-    declaration = _XML_DECLARATION.match(content)
-    # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-    if declaration and not declaration[1].lower().startswith(b"utf"):
-        return declaration[1].decode()
-    return None
+    declaration = _XML_CODE_PAGE.match(content)
+    return declaration[1].decode() if declaration else None
 
 
 def _as_utf8(content: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:

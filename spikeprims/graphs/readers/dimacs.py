@@ -1,7 +1,5 @@
 """DIMACS: a `p` line with the counts, then `e` lines for edges or `a` lines for arcs."""
 
-import re
-
 import numpy as np
 
 from spikeprims.graphs.readers import numbers
@@ -10,17 +8,16 @@ from spikeprims.graphs.readers.rows import split
 from spikeprims.graphs.readers.text import Text, counted, joined
 
 _COMMENTS = b"cC#%"
-_PROBLEM_LINE = re.compile(rb"^[ \t]*[^%b\s].{0,200}" % _COMMENTS, re.MULTILINE)
 # Vertex weights, coordinates and a generator's parameters.
 _NO_EDGES = b"nNvVdDxX"
 
 
 def read(text: Text, options: Options) -> Records:
     check_unnamed_lengths(text, options)
-    line = _PROBLEM_LINE.search(text.data)
-    at, fields = (line.start(), line[0].lower().split()) if line else (0, [])
+    at = text.first_statement(b"[%b]" % _COMMENTS)
+    fields = list(map(bytes.lower, text.words(at)))
     if fields[:1] != [b"p"] or b"cnf" in fields:
-        raise text.bad_line(at, "is not a DIMACS line like 'p edge 5 7'. Put one before the edges.")
+        raise text.error(at, "a DIMACS graph must open with a line like 'p edge 5 7'. Add it.")
     count, declared = numbers.header_numbers(text, at, fields[1:][-2:], "vertices edges")
     numbers.check_vertex_count(text, at, count)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeprims.arrays import Bools, Ints, run_starts
+from spikeprims.arrays import Bools, Ints, offsets_of, run_starts
 from spikeprims.graphs.readers import limits
 from spikeprims.graphs.readers.text import Spans, Text
 
@@ -24,68 +24,83 @@ def distinct(text: Text, spans: Spans) -> tuple[Spans, Ints]:
         spans.start,
         f"has a field over the limit of {limits.MAX_NAME_BYTES:,} bytes. Check its quotes.",
     )
-    words = np.ndarray(text.end + 1, dtype="<u8", buffer=text.data, strides=(1,))
+    firsts, which = _classes(text, spans)
+    order = np.argsort(firsts)
+    rank = np.empty(len(order), dtype=np.int32)
+    rank[order] = np.arange(len(order))
+    return spans.take(firsts[order]), rank[which]
+
+
+def _classes(text: Text, spans: Spans) -> tuple[Ints, Ints]:
+    """The first span of each class of equal texts, in no order, and each span's class."""
+    if not len(spans.start):
+        return spans.start, spans.start
+    firsts, which = _classes_by_hash(text, spans)
+    # A hash is only a guess. The few spans that it put in a wrong class go round again.
+    strays = np.flatnonzero(_differ(text, spans, spans.take(firsts), which))
+    more_firsts, more_which = _classes(text, spans.take(strays))
+    which[strays] = more_which + len(firsts)
+    return np.append(firsts, strays[more_firsts]), which
+
+
+def _classes_by_hash(text: Text, spans: Spans) -> tuple[Ints, Ints]:
     count = len(spans.start)
-    first = np.empty(count, dtype=np.int32)
-    pending: Ints = np.arange(count, dtype=np.int32)
-    while len(pending):
-        _match_by_hash(words, spans, pending, first)
-        # A hash is only a guess. Spans that it matched wrongly go round again with another.
-        pending = np.concatenate(
-            [
-                part[_differ(words, spans.take(part), spans.take(first[part]))]
-                for _, part in _blocks(pending)
-            ]
-        )
-    is_first = first == np.arange(count, dtype=np.int32)
-    return spans.take(is_first), (np.cumsum(is_first, dtype=np.int32) - 1)[first]
-
-
-def _match_by_hash(words: Words, spans: Spans, pending: Ints, first: Ints) -> None:
-    """Point each pending span at the earliest one with the same hash."""
-    seed = np.uint64(secrets.randbits(64))
-    index_bits = np.uint64(len(first).bit_length())
-    keys = np.empty(len(pending), dtype=np.uint64)
-    for place, part in _blocks(pending):
-        keys[place] = _hash(words, spans.take(part), seed) << index_bits | part.astype(np.uint64)
+    seed, index_bits = np.uint64(secrets.randbits(64)), np.uint64(count.bit_length())
+    keys = np.arange(count, dtype=np.uint64)
+    for block in _blocks(count):
+        keys[block] |= _hash(text, spans.take(block), seed) << index_bits
     keys.sort()
     order = keys.astype(np.int32)
     order &= 2 ** int(index_bits) - 1
     keys >>= index_bits
-    leaders = np.flatnonzero(run_starts(keys))
+    leads = run_starts(keys)
     del keys
-    first[order] = np.repeat(order[leaders], np.diff(leaders, append=len(order)))
+    which = np.empty(count, dtype=np.int32)
+    which[order] = np.cumsum(leads, dtype=np.int32)
+    which -= 1
+    return order[leads], which
 
 
-def _blocks(indices: Ints) -> Iterator[tuple[slice, Ints]]:
-    for start in range(0, len(indices), _BLOCK):
-        place = slice(start, start + _BLOCK)
-        yield place, indices[place].astype(np.intp)
+def _blocks(count: int) -> Iterator[slice]:
+    return (slice(start, start + _BLOCK) for start in range(0, count, _BLOCK))
 
 
-def _steps(size: Ints) -> Iterator[tuple[slice | Ints, int, Words]]:
-    """For each 8 bytes: the spans that reach so far, the offset, and a mask of their bytes."""
-    yield slice(None), 0, _MASKS[np.minimum(size, 8)]
-    longer = np.flatnonzero(size > 8)
-    for offset in range(8, int(size.max()), 8):
-        longer = longer[size[longer] > offset]
-        yield longer, offset, _MASKS[np.minimum(size[longer] - offset, 8)]
+def _words(text: Text, spans: Spans) -> Iterator[tuple[slice | Ints, int, Words]]:
+    """The texts 8 bytes at a time: the spans that reach so far, the step, and their bytes.
+
+    Each text's last word ends in a zero byte, so equal words mean equal sizes too.
+    """
+    words = np.ndarray(text.end + 1, dtype="<u8", buffer=text.data, strides=(1,))
+    start, left = spans.start.astype(np.intp), spans.size
+    which: slice | Ints = slice(None)
+    for step in range(int(left.max()) // 8 + 1):
+        yield which, step, words[start] & _MASKS.take(left, mode="clip")
+        if not (longer := left >= 8).all():
+            which = np.flatnonzero(longer) if isinstance(which, slice) else which[longer]
+            start, left = start[longer], left[longer]
+        start, left = start + 8, left - 8
 
 
-def _hash(words: Words, spans: Spans, seed: np.uint64) -> Words:
+def _hash(text: Text, spans: Spans, seed: np.uint64) -> Words:
     hashes = np.full(len(spans.start), seed)
-    for which, offset, mask in _steps(spans.size):
-        mixed = hashes[which] ^ words[spans.start[which] + offset] & mask
+    for which, _, words in _words(text, spans):
+        words ^= hashes[which]
         for mixer in _MIXERS:
-            mixed *= mixer
-            mixed ^= mixed >> np.uint64(32)
-        hashes[which] = mixed
+            words *= mixer
+            words ^= words >> np.uint64(32)
+        hashes[which] = words
     return hashes
 
 
-def _differ(words: Words, one: Spans, other: Spans) -> Bools:
-    differ: Bools = one.size != other.size
-    for which, offset, mask in _steps(np.minimum(one.size, other.size)):
-        bits = words[one.start[which] + offset] ^ words[other.start[which] + offset]
-        differ[which] |= bits & mask != 0
+def _differ(text: Text, spans: Spans, models: Spans, model_of: Ints) -> Bools:
+    # The models are copied side by side, since reading them all over the text misses the cache.
+    places = offsets_of(models.size // 8 + 1).astype(np.int32)
+    packed = np.empty(places[-1], dtype=np.uint64)
+    for which, step, words in _words(text, models):
+        packed[places[:-1][which] + step] = words
+    differ = np.zeros(len(model_of), dtype=bool)
+    for block in _blocks(len(differ)):
+        place = places.take(model_of[block])
+        for which, step, words in _words(text, spans.take(block)):
+            differ[block][which] |= words != packed.take(place[which] + step, mode="clip")
     return differ

@@ -29,7 +29,6 @@ ALIASES = {
     "graph": "metis",
 }
 
-_FIRST_STATEMENT = re.compile(rb"^[ \t]*(?![#%]|[cC]\s)\S", re.MULTILINE)
 # These match a text in which blank lines are gone and each run of blanks is one space.
 _XML = rb"<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)[\s>])"
 _SIGNATURES = {
@@ -50,8 +49,7 @@ _OTHER_FORMATS = {
 
 
 def detect(text: Text, options: Options) -> str:
-    statement = _FIRST_STATEMENT.search(text.data)
-    start = statement.start() if statement else 0
+    start = text.first_statement(rb"[#%]|[cC]\s")
     # The opening of the file, and what follows its comments, however long they are.
     head = text.data[: min(start, HEAD_BYTES)] + b"\n" + text.data[start : start + HEAD_BYTES]
     head = b"\n".join(filter(None, (b" ".join(line.split()) for line in head.split(b"\n"))))
@@ -73,6 +71,8 @@ def detect(text: Text, options: Options) -> str:
         return "mtx"
     if options.header is None and metis.fits(text, suggested=suggested == "metis"):
         return "metis"
+    if READERS.get(suggested, table.read) is not table.read:
+        text.notes.append(f"The name suggests {suggested}, but the content is a list of edges.")
     separator = find_separator(text, options)
     return "edgelist" if separator is None else "tsv" if separator == "\t" else "csv"
 

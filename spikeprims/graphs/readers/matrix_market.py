@@ -15,34 +15,33 @@ _KIND = re.compile(
     rb"\s*matrix\s+(coordinate|array)\s+(real|double|integer|unsigned-integer|complex|pattern)"
     rb"\s+(general|symmetric|skew-symmetric|hermitian)\s*"
 )
-_SIZE_LINE = re.compile(rb"^[ \t]*[^%#\s].{0,200}", re.MULTILINE)
 
 
 def has_size_line(text: Text) -> bool:
     """Whether a text with no banner opens with the size of a square matrix, not with an edge."""
-    line = _SIZE_LINE.search(text.data)
-    return bool(line and re.fullmatch(rb"\s*(\d+)\s+\1\s+\d+\s*", line[0]))
+    words = text.words(text.first_statement())
+    return len(words) == 3 and words[0] == words[1] and all(map(bytes.isdigit, words))
 
 
 def read(text: Text, options: Options) -> Records:
     check_unnamed_lengths(text, options)
-    size = _SIZE_LINE.search(text.data)
-    if not size:
+    at = text.first_statement()
+    if at == text.end:
         raise text.error(text.end, "the file ends before the matrix's size. Fetch it again.")
-    layout, field, symmetry = _kind(text, size.start())
+    layout, field, symmetry = _kind(text, at)
     example = "rows columns entries" if layout == "coordinate" else "rows columns"
-    count, columns, *entries = numbers.header_numbers(text, size.start(), size[0].split(), example)
-    numbers.check_vertex_count(text, size.start(), count)
+    count, columns, *entries = numbers.header_numbers(text, at, text.words(at), example)
+    numbers.check_vertex_count(text, at, count)
     if count != columns:
         raise text.error(
-            size.start(),
+            at,
             f"the matrix is {count:,} by {columns:,}, but a graph's must be square. Give a "
             "bipartite graph as an edge list.",
         )
     if entries:
-        tail, head, values = _coordinates(text, size.start(), count, entries[0], field)
+        tail, head, values = _coordinates(text, at, count, entries[0], field)
     else:
-        tail, head, values = _array(text, size.start(), count, field, symmetry)
+        tail, head, values = _array(text, at, count, field, symmetry)
 
     lengths = numbers.lengths_in(text, values)
     if field == "complex" or symmetry == "skew-symmetric":

@@ -13,22 +13,21 @@ from spikeprims.graphs.readers.records import Options, Records, check_unnamed_le
 from spikeprims.graphs.readers.rows import split
 from spikeprims.graphs.readers.text import HEAD_BYTES, Spans, Text, joined
 
-_FIRST_LINE = re.compile(rb"^[ \t]*[^%#\s].{0,200}", re.MULTILINE)
-_HEADER = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*")
+_HEADER = re.compile(rb"(\d{1,18}) (\d{1,18})(?: ([01]{1,3})(?: (\d{1,4}))?)?")
 
 
 def fits(text: Text, *, suggested: bool) -> bool:
     """Whether this is METIS, which has no mark to tell it from an edge list of numbers."""
-    line = _FIRST_LINE.search(text.data)
-    if not line or not (header := _HEADER.fullmatch(line[0])):
+    at, header = _header(text)
+    if not header:
         return False
-    count, start = int(header[1]), text.next_line(line.start())
+    count, start = int(header[1]), text.next_line(at)
     if suggested:
         sample = text.data[start : start + HEAD_BYTES].split(b"\n")[:-1]
         widths = {len(row.split()) for row in sample if not row.startswith((b"%", b"#"))}
         if not widths - {0} <= {2, 3} or count == text.data.count(b"\n", start):
             return True
-    elif not count or count > text.data.count(b"\n", start) + 1:
+    elif not int(header[2]) or count > text.data.count(b"\n", start) + 1:
         return False
     try:
         _edges(text)
@@ -56,11 +55,15 @@ def read(text: Text, options: Options) -> Records:
     return Records(vertices, tail[kept], head[kept], False, listed and lengths, symmetric=True)
 
 
+def _header(text: Text) -> tuple[int, re.Match[bytes] | None]:
+    at = text.first_statement()
+    return at, _HEADER.fullmatch(b" ".join(text.words(at)))
+
+
 def _edges(text: Text) -> tuple[int, Ints, Ints, Spans, Ints]:
     """The vertex count, and each entry's tail, head, length and the entry for its way back."""
-    line = _FIRST_LINE.search(text.data)
-    at = line.start() if line else 0
-    if not line or not (header := _HEADER.fullmatch(line[0])):
+    at, header = _header(text)
+    if not header:
         raise text.bad_line(at, "is not a METIS header: vertices edges [fmt [ncon]]. Correct it.")
     count, declared = int(header[1]), int(header[2])
     numbers.check_vertex_count(text, at, count)

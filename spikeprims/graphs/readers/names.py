@@ -14,6 +14,8 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
     firsts, which = distinct(text, spans)
     names = text.strings(firsts)
     together = "".join(names)
+    if ".0" in together:
+        _note_decimal_twins(text, names)
     if together.isascii() and '"' not in together and "\n" not in together:
         return names, which
 
@@ -37,3 +39,10 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
     index = {key: position for position, key in enumerate(spellings)}
     vertices = [key if len(written) > 1 else written.pop() for key, written in spellings.items()]
     return vertices, np.array([index[key] for key in keys], dtype=np.int32)[which]
+
+
+def _note_decimal_twins(text: Text, names: list[str]) -> None:
+    """A table of integers with a gap in one column is saved by pandas with floats there."""
+    whole = set(filter(str.isdecimal, names))
+    if twin := next((name for name in names if name[-2:] == ".0" and name[:-2] in whole), None):
+        text.notes.append(f"Names are read as written, so {twin[:-2]} and {twin} are two vertices.")

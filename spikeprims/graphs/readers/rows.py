@@ -134,5 +134,5 @@ def _separated_fields(
 
 def _without_empty_ends(fields: Spans, first: Ints, width: Ints) -> Ints:
     filled = np.where(fields.size > 0, np.arange(1, len(fields.start) + 1), 0)
-    last: Ints = np.maximum.accumulate(filled)[first + width - 1]
-    return np.maximum(last, first) - first
+    kept: Ints = np.maximum.accumulate(filled)[first + width - 1] - first
+    return kept.clip(min=0)

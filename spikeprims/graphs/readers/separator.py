@@ -1,72 +1,69 @@
 """Which character parts the fields of a table."""
 
 import re
+from collections.abc import Iterable
 
 from spikeprims.graphs.readers.columns import named_ends
 from spikeprims.graphs.readers.records import Options
+from spikeprims.graphs.readers.sample import SAMPLE_ROWS
 from spikeprims.graphs.readers.text import HEAD_BYTES, Text
 
 SEPARATOR_LINE = re.compile(rb'"?sep=([,;|:\t])"?[,;\t ]*\n', re.IGNORECASE)
-SAMPLE_ROWS = 200
 
-_FIRST_ROW = re.compile(rb"^[ \t]*[^#%\s]", re.MULTILINE)
 # A quoted field, or the dictionary that NetworkX writes after an edge.
-_OPAQUE = re.compile(r""""[^"]*"|\{['"].*""")
-_SPACED_EDGE = re.compile(r"\s*(\d+ +\d+(\s|$)|[^\s,;]+ +[^\s,;]+ +-?[\d.]+,\d+\s*$)")
-
-
-def sample_range(text: Text) -> tuple[int, int]:
-    """The first lines after the opening comments."""
-    first = _FIRST_ROW.search(text.data)
-    start = first.start() if first else text.end
-    stop = text.next_line(start + HEAD_BYTES)
-    return start, stop
+_OPAQUE = re.compile(r"""(?<![^\s,;|])("[^"]*")+(?![^\s,;|])|\{['"].*""")
+_INNER_SPACE = re.compile(r"[^\s,;|]\s+[^\s,;|]")
+_SPACED_EDGE = re.compile(r"\s*(\d+(,\d+)* +\d+(,\d+)*(\s|$)|[^\s,;]+ +[^\s,;]+ +-?[\d.]+,\d+\s*$)")
 
 
 def find_separator(text: Text, options: Options) -> str | None:
     """None stands for runs of spaces and tabs."""
     if declared := SEPARATOR_LINE.match(text.data):
         return declared[1].decode()
-    start, stop = sample_range(text)
-    lines = text.string(start, min(stop, start + 2 * HEAD_BYTES)).split("\n")
-    lines = [line for line in lines if line.strip()[:1] not in "#%"][:SAMPLE_ROWS]
-    bare = [_OPAQUE.sub("x", line) for line in lines]
-    if options.format == "tsv" and any("\t" in line for line in bare):
-        return "\t"
-    delimited = (options.format or options.suffix) in ("csv", "tsv", "psv")
-    candidates = "\t;,|"
-    if options.format == "edgelist" and all(re.search(r"[^\s,;|]\s+[^\s,;|]", b) for b in bare):
-        candidates = "\t"
-    shares = {mark: sum(mark in line for line in bare) for mark in candidates}
-    best = max(shares, key=shares.__getitem__)
-    for line in lines[:20]:
-        for mark in candidates:
-            if named_ends(line.split(mark)):
-                return None if mark == "\t" and not delimited and _aligned(bare) else mark
-    if not shares[best]:
+    start = text.first_statement()
+    head = text.string(start, min(text.next_line(start + HEAD_BYTES), start + 2 * HEAD_BYTES))
+    lines = [line for line in head.split("\n") if line.strip()[:1] not in "#%"][:SAMPLE_ROWS]
+    bare = _OPAQUE.sub("x", "\n".join(lines)).split("\n")
+    marks = "\t;,|"
+    if options.format == "tsv" or (
+        options.format == "edgelist" and all(map(_INNER_SPACE.search, bare))
+    ):
+        marks = "\t"
+
+    in_header = (mark for line in lines[:20] for mark in marks if named_ends(line.split(mark)))
+    mark = next(in_header, None)
+    if mark and mark != "\t":
+        return mark
+    mark = mark or max(marks, key=lambda mark: sum(mark in line for line in bare))
+    first = next((index for index, line in enumerate(bare) if mark in line), None)
+    if first is None:
         return None
-    rows = bare[next(index for index, line in enumerate(bare) if best in line) :]
-    if not delimited and 2 * sum(bool(_SPACED_EDGE.match(row)) for row in rows) > len(rows):
+    if (options.format or options.suffix) in ("csv", "tsv", "psv"):
+        return mark
+    # What is above the first line with the mark may be a title.
+    rows = bare[first:]
+    if not _most(mark in row for row in rows) or _most(map(_SPACED_EDGE.match, rows)):
         return None
-    if best == "\t":
-        return None if not delimited and _aligned(rows) else best
-    if best == "|" and not delimited and any(re.search(r"[^|\s]\s+[^|\s]", row) for row in rows):
-        return None
-    # Where spaces part every line, a mark must be on every line to outrank them.
-    spaced = all(len(line.split()) > 1 for line in bare)
-    if spaced and not delimited and shares[best] < len(bare) and _spaces_part_names(bare, best):
-        return None
-    return best if 2 * shares[best] > len(rows) or delimited else None
+    is_blank = _tabs_are_blanks(bare, rows) if mark == "\t" else _is_part_of_names(mark, bare)
+    return None if is_blank else mark
 
 
-def _aligned(rows: list[str]) -> bool:
-    """Whether tabs are just blanks: between numbers, lining columns up, or on some lines only."""
-    if any(" " in field.strip() for row in rows if "\t" in row for field in row.split("\t")):
+def _most(tests: Iterable[object]) -> bool:
+    passed = list(map(bool, tests))
+    return 2 * sum(passed) > len(passed)
+
+
+def _tabs_are_blanks(lines: list[str], rows: list[str]) -> bool:
+    """They are between plain numbers, where they line up columns, or on some lines only."""
+    if any("\t" in row and re.search(r"\S \S", row) for row in rows):
         return False
-    if all(re.fullmatch(r"\d+\t\d+(\t[^\t]+)?", row) for row in rows):
-        return True
-    return any("\t" not in row.strip() or re.match(r"\t|[^\t]*\t\t", row) for row in rows[1:])
+    if len({line.count("\t") for line in lines}) == 1 and "\t\t" not in "\t" + lines[0]:
+        return all(re.fullmatch(r"\d+\t\d+(\t[^\t]+)?", row) for row in rows)
+    return any("\t" not in line.strip() or re.match(r"\t|[^\t]*\t\t", line) for line in lines)
 
 
-def _spaces_part_names(lines: list[str], mark: str) -> bool:
-    return len({len(line.split()) for line in lines}) == 1 and mark + " " not in "".join(lines)
+def _is_part_of_names(mark: str, lines: list[str]) -> bool:
+    """Whether blanks part every line alike, and the mark does not or is a likely one in names."""
+    if len({len(line.split()) for line in lines}) > 1 or not all(map(_INNER_SPACE.search, lines)):
+        return False
+    return mark == "|" or not all(mark in line for line in lines)

@@ -9,15 +9,16 @@ import numpy as np
 from spikeprims.arrays import Bools, Ints
 from spikeprims.graphs.readers.comments import Comments, read_comments
 from spikeprims.graphs.readers.distinct import distinct
-from spikeprims.graphs.readers.layout import Layout, find_layout, first_row_doubt, is_number
+from spikeprims.graphs.readers.header import assumption
+from spikeprims.graphs.readers.layout import Layout, find_layout
 from spikeprims.graphs.readers.names import vertices_in
 from spikeprims.graphs.readers.numbers import Lengths, lengths_in, whole_numbers
 from spikeprims.graphs.readers.records import Options, Records, unknown_weight
 from spikeprims.graphs.readers.rows import Rows, split
+from spikeprims.graphs.readers.sample import Row, is_number, is_word
 from spikeprims.graphs.readers.text import Spans, Text, counted, joined
 
 _TYPES = {"directed": True, "undirected": False, "mutual": False, "": False}
-_NO_NUMBERS = {"na", "n/a", "nan", "inf", "infinity", "null", "none"}
 _QUOTE_THEM = "Put names that hold the separator in quotes, with one edge on each line."
 
 
@@ -78,7 +79,7 @@ def _data_rows(text: Text, layout: Layout) -> Iterator[Rows]:
                 doubtful += int(like_edge.sum())
             rows = rows.take(~marked | (like_edge & layout.has_hash_names))
         yield rows if layout.separator == "," else _without_trailing_comments(text, rows, layout)
-    if doubtful and (layout.has_hash_names or first >= layout.start or not layout.header):
+    if doubtful:
         lines = f"{counted(doubtful, 'line')} starting with # or %, from line {text.line(first)},"
         text.notes.append(
             f"Read {lines} as edges. A comment needs a space after its #."
@@ -105,8 +106,8 @@ def _without_trailing_comments(text: Text, rows: Rows, layout: Layout) -> Rows:
 def _check_widths(text: Text, layout: Layout, rows: Rows) -> list[int]:
     """Refuse rows in which a name has split in two. Give the first that only may have."""
     named = len(layout.header) > 2
-    # A length, and in KONECT a time, may follow on some rows only.
-    widest = max(layout.width, 0 if named else 3 if layout.separator in (",", ";") else 4)
+    # A length may follow on some rows only.
+    widest = layout.width if named else max(layout.width, 3)
     problem = f"has more than the {layout.width} fields of the other rows. {_QUOTE_THEM}"
     text.forbid(rows.width > widest, rows.at, problem)
     if named:
@@ -116,9 +117,9 @@ def _check_widths(text: Text, layout: Layout, rows: Rows) -> list[int]:
     if not len(rows.at):
         return []
     firsts, which = distinct(text, rows.column(2))
-    is_word = np.array([word.lower() not in _NO_NUMBERS for word in text.strings(firsts)])[which]
+    worded = np.array(list(map(is_word, text.strings(firsts))))[which]
     numbered = [whole_numbers(text, rows.column(end)) >= 0 for end in (0, 1)]
-    rows = rows.take(is_word & ~(numbered[0] & numbered[1]))
+    rows = rows.take(worded & ~(numbered[0] & numbered[1]))
     text.forbid(rows.width > (len(layout.header) or layout.width), rows.at, problem)
     return [int(at) for at in rows.at[:1]]
 
@@ -152,8 +153,8 @@ def _check_first_row(
         at, names = int(ends.start[0]), text.strings(ends.take(slice(2)))
         alone = not any(map(is_number, names)) and min(tail[1:].min(), head[1:].min()) > 1
         counts = names[1] == str(len(tail) - 1) and names[0].isdecimal() and len(names[0]) < 19
-        if alone or (counts and int(names[0]) >= len(vertices) - 2):
-            text.notes.append(first_row_doubt(text, at, names))
+        if alone or (counts and int(names[0]) >= len(vertices) - 1):
+            text.notes.append(assumption(text, Row(at, names), is_header=False))
 
 
 def _types(text: Text, kinds: Spans) -> Bools | None:

@@ -1,5 +1,6 @@
 """A file's text, and how readers point to places in it."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -54,6 +55,15 @@ class Text:
         """The offset at which the following line starts."""
         return self.data.find(b"\n", offset) + 1 or self.end
 
+    def first_statement(self, comment: bytes = rb"[#%]") -> int:
+        """The start of the first line that is neither blank nor a comment, or else the end."""
+        found = re.search(rb"(?m)^[ \t]*(?!%b)\S" % comment, self.data)
+        return found.start() if found else self.end
+
+    def words(self, offset: int) -> list[bytes]:
+        """The first words of the line that starts here."""
+        return self.data[offset : self.next_line(offset)].split(None, 10)
+
     def string(self, start: int, stop: int) -> str:
         return self.data[start:stop].decode(errors="ignore")
 
@@ -79,7 +89,8 @@ class Text:
         """Which spans begin with one of these characters."""
         wanted = np.zeros(256, dtype=bool)
         wanted[list(characters)] = True
-        return np.logical_and(wanted.take(self.codes.take(spans.start)), spans.size)
+        matches: Bools = wanted.take(self.codes.take(spans.start))
+        return matches & (spans.stop > spans.start)
 
 
 def shown(value: str) -> str:

@@ -38,7 +38,7 @@ _BINARY_FILES = {
 
 def unpack(path: str | os.PathLike[str], name: str) -> bytes:
     with reading(path) as file:
-        content = _drain(file, name, limits.MAX_BYTES, "Split it up.")
+        content = _drain(file, name)
     for magic, opener in _COMPRESSIONS.items():
         if re.match(magic, content):
             content = _decompress(content, opener, name)
@@ -49,26 +49,27 @@ def unpack(path: str | os.PathLike[str], name: str) -> bytes:
     return content
 
 
-def _decompress(packed: bytes, opener: Callable[[Any], Any], name: str) -> bytes:
-    limit = max(limits.FREE_EXPANDED_BYTES, limits.MAX_EXPANSION * len(packed))
-    remedy = (
-        f"It expands over {limits.MAX_EXPANSION} times, as a decompression bomb does. If it is a "
-        "real graph, decompress it first."
-    )
-    if limit > limits.MAX_BYTES:
-        limit, remedy = limits.MAX_BYTES, "Split it up."
+def _decompress(content: bytes, opener: Callable[[Any], Any], name: str) -> bytes:
     try:
-        with opener(io.BytesIO(packed)) as file:
-            return _drain(file, name, limit, remedy)
+        with opener(packed := io.BytesIO(content)) as file:
+            return _drain(file, name, packed)
     except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
         fault = "cut short" if isinstance(error, EOFError) else "damaged"
         raise InputError(f"{name}: the compressed data is {fault}. Fetch it again.") from None
 
 
-def _drain(file: BinaryIO, name: str, limit: int, remedy: str) -> bytes:
+def _drain(file: BinaryIO, name: str, packed: BinaryIO | None = None) -> bytes:
     content = io.BytesIO()
     while block := file.read(_BLOCK):
-        if content.tell() + len(block) > limit:
-            raise InputError(f"{name} is over the limit of {limit:,} bytes. {remedy}")
+        size = content.tell() + len(block)
+        if size > limits.MAX_BYTES:
+            raise InputError(
+                f"{name} is over the limit of {limits.MAX_BYTES:,} bytes. Split it up."
+            )
+        if packed and size > max(limits.FREE_EXPANDED_BYTES, limits.MAX_EXPANSION * packed.tell()):
+            raise InputError(
+                f"{name} expands over the limit of {limits.MAX_EXPANSION} times, as a "
+                "decompression bomb does. If it is a real graph, decompress it first."
+            )
         content.write(block)
     return content.getvalue()

@@ -1,0 +1,46 @@
+"""A table's first rows as plain strings, from which its layout is judged."""
+
+import re
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple
+
+from spikeprims.graphs.readers.rows import split
+from spikeprims.graphs.readers.text import HEAD_BYTES, Text
+
+SAMPLE_ROWS = 200
+
+_SAMPLE_COLUMNS = 10_000
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
+_NO_VALUES = {"na", "n/a", "nan", "inf", "infinity", "null", "none"}
+
+
+class Row(NamedTuple):
+    at: int
+    fields: list[str]
+
+
+def sample(text: Text, start: int, separator: str | None, comments: bytes = b"#%") -> list[Row]:
+    blocks = split(text, start, text.next_line(start + HEAD_BYTES), separator, quotes=True)
+    rows = (
+        Row(int(at), text.strings(block.fields.take(slice(first, first + width))))
+        for block in (block.data(comments) for block in blocks)
+        for at, first, width in zip(
+            block.at, block.first, block.width.clip(max=_SAMPLE_COLUMNS), strict=True
+        )
+    )
+    return list(islice(rows, SAMPLE_ROWS))
+
+
+def usual_width(rows: list[Row]) -> int:
+    counts = Counter(len(row.fields) for row in rows)
+    return max(counts, key=lambda width: (counts[width], -width))
+
+
+def is_number(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field))
+
+
+def is_word(field: str) -> bool:
+    """Whether a field is neither a number nor one of the usual stand-ins for one."""
+    return bool(field) and not is_number(field) and field.lower() not in _NO_VALUES

@@ -1,0 +1,76 @@
+import bz2
+import gzip
+import lzma
+import os
+import subprocess
+import sys
+
+import pytest
+
+import spikeprims as sp
+from spikeprims.graphs.readers import limits
+
+ENTITIES = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(12))
+MEGABYTE = b"1 2\n" * 2**18
+CAPPED = """
+import resource, sys
+import spikeprims as sp
+resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+for path in sys.argv[1:]:
+    try:
+        print(sp.read_graph(path))
+    except sp.InputError as error:
+        print(error)
+"""
+
+
+def bombs():
+    many = 10**12
+    yield "vertices are over the limit", f"*Vertices {many}\n*Edges\n"
+    yield "vertices are over the limit", "*Vertices 2000000000\n*Edges\n"
+    yield "vertices are over the limit", f"p edge {many} 0\n"
+    yield "vertices are over the limit", f"{many} 1\n2\n1\n"
+    yield "vertices are over", f"%%MatrixMarket matrix coordinate real general\n{many} {many} 0\n"
+    yield "but the file has 0", f"%%MatrixMarket matrix coordinate real general\n9 9 {many}\n"
+    yield "but the file has 0", "%%MatrixMarket matrix array real general\n1000000 1000000\n"
+    yield "but has 1 cells", "*Vertices 1000000\n*Matrix\n1\n"
+    yield "over every limit", f"p edge {'9' * 5000} 0\n"
+    yield "sections", "*Vertices 2\n" + "*Arcs\n" * 10**5
+    yield "nested over the limit", "graph [ " + "a [ " * 10**5
+    yield "nested over the limit", "<gexf>" + "<a>" * 10**5
+    yield "entity", f'<!DOCTYPE gexf [<!ENTITY e0 "x">{ENTITIES}]><gexf>&e12;</gexf>'
+    yield "entity", '<!DOCTYPE gexf [<!ENTITY e SYSTEM "other.txt">]><gexf>&e;</gexf>'
+    yield "tag is over the limit", f'<gexf a="{"x" * 2**25}"/>'
+    yield "line is over the limit", "1 " * 2**24
+    yield "field over the limit", "a " + "b" * 10**5
+    # Streams end to end are one valid file, which here expands to 10 GB.
+    for compress in (gzip.compress, bz2.compress, lzma.compress):
+        yield "decompression bomb", compress(MEGABYTE) * 10_000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the memory cap")
+def test_bombs_are_refused_under_a_memory_cap(tmp_path):
+    expected = {}
+    for number, (message, content) in enumerate(bombs()):
+        path = tmp_path / f"{number}.graph"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        expected[path] = message
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED, *expected],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+    )
+    assert done.stderr == ""
+    for line, message in zip(done.stdout.splitlines(), expected.values(), strict=True):
+        assert message in line
+        assert len(line) < 400
+
+
+@pytest.mark.parametrize("limit", ["MAX_BYTES", "MAX_LINES"])
+def test_a_file_past_a_limit_on_size_is_refused(read, monkeypatch, limit):
+    monkeypatch.setattr(limits, limit, 100)
+    for content in (b"1 2\n" * 101, gzip.compress(b"1 2\n" * 101)):
+        with pytest.raises(sp.InputError, match="over the limit of 100 "):
+            read(content)

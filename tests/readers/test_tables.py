@@ -1,0 +1,184 @@
+"""Edge lists, CSV and TSV."""
+
+import pytest
+
+import spikeprims as sp
+
+SAME_GRAPH = {
+    "spaces": "a b 1.5\nb c 2\n",
+    "aligned": "  a    b\t\t1.5  \n  b    c\t\t2\n",
+    "tabs and spaces": "a\tb\t1.5\nb c 2\n",
+    "comments": "# top\n% more\n\na b 1.5 # why\n   \n# between\nb c 2",
+    "commas": "a,b,1.5\nb,c,2\n",
+    "bars": "a|b|1.5\nb|c|2\n",
+    "decimal comma": "a;b;1,5\nb;c;2\n",
+    "decimal comma and spaces": "a b 1,5\nb c 2\n",
+    "quoted decimal comma": 'a,b,"1,5"\nb,c,2\n',
+    "exponents": "a b 15e-1\nb c 2.0E0\n",
+    "all quoted": '"a";"b";"1.5"\n"b";"c";"2"\n',
+    "header": "Source,Target,Weight\na,b,1.5\nb,c,2\n",
+    "padded header": '\ufeffSOURCE , target , Weight (km)\n a, b , 1.5\nb, "c" ,2\n',
+    "spaced header": "from to length\na b 1.5\nb c 2\n",
+    "other order": "value,note,Target,Source\n1.5,x,b,a\n2,,c,b\n",
+    "empty cells": "id\tnote\tsrc\tdst\tweight\n1\t\ta\tb\t1.5\n2\tx\tb\tc\t2\n",
+    "empty rows": "Source,Target,Weight,\na,b,1.5,\n,,,\n\nb,c,2,\n,,,\n",
+    "title": "Our friends, 2024\nExported,today\n\nSource,Target,Weight\na,b,1.5\nb,c,2\n",
+    "title and no header": "Our friends as of today\n\na b 1.5\nb c 2\n",
+    "title and odd header": "Friends, 2024\n\nPerson,Friend,Weight\na,b,1.5\nb,c,2\n",
+    "separator line": "sep=;\nSource;Target;Weight\na;b;1,5\nb;c;2\n",
+    "commented header": "# weight source target\n1.5 a b\n2 b c\n",
+    "pandas": ",u,v,w\n0,a,b,1.5\n1,b,c,2\n",
+    "R": '"from" "to" "weight"\n"1" "a" "b" 1.5\n"2" "b" "c" 2\n',
+    "NetworkX": "a b {'color': 'x, y', 'weight': 1.5}\nb c {'weight': np.float64(2.0)}\n",
+    "KONECT": "% sym posweighted\n% 2 3 3\na b  1.5 1700000000\nb c  2 1700000001\n",
+}
+
+
+@pytest.mark.parametrize("form", SAME_GRAPH)
+def test_one_graph_in_many_forms(read, links, form):
+    graph = read(SAME_GRAPH[form])
+    assert graph.vertices == ["a", "b", "c"]
+    assert links(graph) == "a-b:1.5 b-c:2"
+
+
+@pytest.mark.parametrize(
+    ("text", "vertices"),
+    [
+        ("10 20\n20 900\n", ["10", "20", "900"]),
+        ("007 7\n7 NA\n", ["007", "7", "NA"]),
+        ("C# Java\n", ["C#", "Java"]),
+        ("1 0\n", ["1", "0"]),
+        ("New York\tBoston\nBoston\tLos Angeles\n", ["New York", "Boston", "Los Angeles"]),
+        ('"New York" Boston\n', ["New York", "Boston"]),
+        ('"Lee, J",5" disk\n5" disk,"a ""b"" c"\n', ["Lee, J", '5" disk', 'a "b" c']),
+        ('"#a" b\n', ["#a", "b"]),
+        ("sp|7 sp|8\nsp|8 x|y\n", ["sp|7", "sp|8", "x|y"]),
+        ("0,0 0,1\n0,1 1,1\n", ["0,0", "0,1", "1,1"]),
+        ("source a 3\nsource b 2\n", ["source", "a", "b"]),
+        ("1 2 5\n2 3 4\n3 1 2\n", ["1", "2", "3"]),
+        ("a,b\xa0\nb,c\n", ["a", "b", "c"]),
+        ("#FromNodeId\tToNodeId\n1\t2\n", ["1", "2"]),
+    ],
+)
+def test_a_vertex_is_its_text_and_needs_no_note(read, text, vertices):
+    graph = read(text)
+    assert graph.vertices == vertices
+    assert graph.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "note"),
+    [
+        (
+            "person,friend\na,b\n",
+            "a-b friend-person",
+            "as an edge. If it is a header, pass --header",
+        ),
+        ("user,page\n1,2\n", "1-2", "as a header. If it is an edge, pass --no-header"),
+        ("node1 node2\nnode3 node4\n", "node1-node2 node3-node4", "pass --header"),
+        ("source target\ntarget x\n", "target-x", "pass --no-header"),
+        ("3 2\n1 2\n1 3\n", "1-2 1-3 2-3", "pass --header"),
+        ("My graph\n\n1 2 5\n", "1-2:5", "Skipped 1 line above line 3 as a title"),
+        ("1 2\n#2 3\n", "1-2", "Skipped 1 line starting with # or %, from line 2"),
+        ("#a #b\nc #b\n", "#a-#b #b-c", "Read 1 line starting with #"),
+        ("Source,Target\n#a,b\n", "#a-b", "Read 1 line starting with #"),
+        ("# Directed graph\n1 2\n", "1-2", "--directed"),
+        ("# Nodes: 9 Edges: 8\n1 2\n", "1-2", "8 edges, but the file has 1"),
+        ("% bip unweighted\n1 1\n2 1\n", "left:1-right:1 left:2-right:1", "bipartite"),
+        ("1 2.0\n2 3.0\n", "1-2.0 2-3.0", "2 and 2.0 are two vertices"),
+        ("e\u0301,a\n\xe9,b\n", "a-\xe9 b-\xe9", "Unicode spellings of 1 accented name"),
+        ('x,"a\nb"\n', "a\nb-x", "runs over several lines"),
+        ("1 2 3 4\n", "1-2:3", "Rows have 4 fields"),
+    ],
+)
+def test_an_assumption_is_noted(read, links, text, expected, note):
+    graph = read(text)
+    assert links(graph) == expected
+    assert note in " ".join(graph.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("% asym unweighted\n2 1\n", {}, "2>1"),
+        ("% asym unweighted\n2 1\n", {"directed": False}, "1-2"),
+        ("2 1\n", {"directed": True}, "2>1"),
+        ("Source,Target,Type\nb,a,Directed\n", {}, "b>a"),
+        ("Source,Target,Type\nb,a,friend\n", {}, "a-b"),
+        ("Source,Target,Type,Weight\na,b,directed,2\nb,c,Undirected,3\n", {}, "a>b:2 b>c:3 c>b:3"),
+        ("person,friend\na,b\n", {"header": True}, "a-b"),
+        ("3 2\n1 2 5\n1 3 6\n", {"header": True}, "1-2:5 1-3:6"),
+        ("from,to\n", {"header": False}, "from-to"),
+        ("from,to,cost\na,b,7\n", {}, "a-b"),
+        ("from,to,weight,Cost\na,b,2,7\n", {"weight": "cost"}, "a-b:7"),
+        ("a b 2 7\n", {"weight": "4"}, "a-b:7"),
+        ("a b {'weight': 2, 'cost': 7}\n", {"weight": "cost"}, "a-b:7"),
+        ("a,x b,y\n", {"format": "edgelist"}, "a,x-b,y"),
+        ("a,x\tb,y\n", {"format": "TSV"}, "a,x-b,y"),
+        ("a,b,2\nb,c,\nc,d\n", {}, "a-b:2 b-c c-d"),
+        ("a b 5\nb a 3\n", {}, "a-b:3"),
+        ("a;b;1,234\nb;c;0,5\n", {}, "a-b:1.234 b-c:0.5"),
+        ("a;b;1,234\nb;c;0.5\n", {}, "a-b:1234 b-c:0.5"),
+        ("a;b;1.234,5\nb;c;1\xa0000,5\nc;d;1,234.5\n", {}, "a-b:1234.5 b-c:1000.5 c-d:1234.5"),
+    ],
+)
+def test_direction_headers_and_lengths(read, links, text, options, expected):
+    assert links(read(text, **options)) == expected
+
+
+def test_a_length_never_passes_through_a_float(read, lengths):
+    assert lengths(read("a b 9007199254740993\nb c 1.0\n"))["a", "b"] == 2**53 + 1
+
+
+@pytest.mark.parametrize(
+    ("length", "message"),
+    [
+        ("oops", "'b' to 'c' has the length 'oops'"),
+        ("-1", "'b' to 'c' has the length '-1'"),
+        ("NaN", "'b' to 'c' has the length 'NaN'"),
+        ("1,234", "line 2: the length 1,234 could be 1234"),
+    ],
+)
+def test_a_bad_length_blocks_only_a_weighted_query(read, length, message):
+    graph = read(f"a b 2\nb c {length}\n")
+    assert sp.distances(graph, "a", backend="reference").value == {"a": 0, "b": 1, "c": 2}
+    with pytest.raises(sp.InputError, match=message):
+        sp.distances(graph, "a", weighted=True, backend="reference")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 2\n\n3\n", "line 3: '3' does not have two vertices"),
+        ("Source,Target,Weight\na,b,1\nTotal,,1\n", "line 3: .* does not have two vertices"),
+        (",b,3\na,b,2\n", "line 1: .* does not have two vertices"),
+        ("a b\nNew York b\nb c\n", "line 2: .* more than the 2 fields"),
+        ("Source,Target\na,b\nLee, J,b\n", "line 3: .* more than the 2 fields"),
+        ("0 1 2 3\n1 2\n2 3\n", "line 1: .* more than the 2 fields"),
+        ('a,b\nb,"c\nd,e\n', "line 2: .* opens a quote"),
+        ("Source,Target\na,b\nSource,Target\n", "line 3: .* repeats the header"),
+        ("Source,Target\n", "line 1: .* header with no edges"),
+        ("Source,Weight\na,1\n", "line 1: .* no two columns of vertices"),
+        ("Source Node Target Node\n1 2 3\n", "line 1: .* more names than"),
+        ("Source,Target,Type\na,b,Directed\nb,c,both\n", "line 3: .* unknown Type"),
+        (",a,b\na,0,1\nb,1,0\n", "adjacency matrix"),
+        ("0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("0,1,2\n0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("a b c\n0 2.5 1\n2.5 0 0\n1 0 0\n", "adjacency matrix"),
+        (("0.0 2.0 " * 150 + "\n") * 300, "adjacency matrix"),
+        ("Id,Label\n1,Ada\n", "table of nodes"),
+        ("a -> b\n", "arrows"),
+        ("0: 1 2\n1: 0 2\n", "adjacency list"),
+        ("(1, 2)\n(2, 3)\n", "tuples"),
+        ("# nothing\n", "has no edges"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_broken_table_is_refused(read, text, message):
+    with pytest.raises(sp.InputError, match=rf"graph\.txt.*{message}"):
+        read(text)
+
+
+def test_an_unknown_weight_lists_the_columns(read):
+    with pytest.raises(sp.InputError, match=r"'miles' for --weight\. Choose from 'km'"):
+        read("from,to,km\na,b,2\n", weight="miles")
