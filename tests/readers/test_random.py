@@ -82,7 +82,9 @@ def test_any_name_survives_csv_across_blocks(read, lengths, monkeypatch, separat
 
 def test_names_whose_hashes_collide_stay_apart(read, lengths, monkeypatch):
     real_hash = distinct._hash
-    monkeypatch.setattr(distinct, "_hash", lambda *arguments: real_hash(*arguments) & np.uint64(3))
+    monkeypatch.setattr(
+        distinct, "_hash", lambda *arguments: real_hash(*arguments) << np.uint64(62)
+    )
     names = ["v" * size + end for size in range(1, 26) for end in ("", "w")]
     arcs = list(zip(names, names[1:] + names[:1], strict=True))
     graph = read("".join(f"{tail} {head}\n" for tail, head in arcs), directed=True)

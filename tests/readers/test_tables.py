@@ -86,7 +86,8 @@ def test_a_vertex_is_its_text_and_needs_no_note(read, text, vertices):
         ("# Nodes: 9 Edges: 8\n1 2\n", "1-2", "8 edges, but the file has 1"),
         ("% bip unweighted\n1 1\n2 1\n", "left:1-right:1 left:2-right:1", "bipartite"),
         ("1 2.0\n2 3.0\n", "1-2.0 2-3.0", "2 and 2.0 are two vertices"),
-        ("e\u0301,a\n\xe9,b\n", "a-\xe9 b-\xe9", "Unicode spellings of 1 accented name"),
+        ("e\u0301,a\n\xe9,b\n", "a-\xe9 b-\xe9", "Unicode spellings of 1 name"),
+        ("a\xa0b,c\na b,d\n", "a b-c a b-d", "Unicode spellings of 1 name"),
         ('x,"a\nb"\n', "a\nb-x", "runs over several lines"),
         ("1 2 3 4\n", "1-2:3", "Rows have 4 fields"),
     ],
@@ -157,6 +158,7 @@ def test_a_bad_length_blocks_only_a_weighted_query(read, length, message):
         ("0 1 2 3\n1 2\n2 3\n", "line 1: .* more than the 2 fields"),
         ('a,b\nb,"c\nd,e\n', "line 2: .* opens a quote"),
         ("Source,Target\na,b\nSource,Target\n", "line 3: .* repeats the header"),
+        ("Source,Target,Weight\n-,-,km\na,b,1\n", "line 2: .* row of units"),
         ("Source,Target\n", "line 1: .* header with no edges"),
         ("Source,Weight\na,1\n", "line 1: .* no two columns of vertices"),
         ("Source Node Target Node\n1 2 3\n", "line 1: .* more names than"),
@@ -177,6 +179,13 @@ def test_a_bad_length_blocks_only_a_weighted_query(read, length, message):
 def test_a_broken_table_is_refused(read, text, message):
     with pytest.raises(sp.InputError, match=rf"graph\.txt.*{message}"):
         read(text)
+
+
+def test_a_point_may_mark_thousands_only_beside_semicolons(read, links):
+    assert links(read("a,b,2.500\n")) == "a-b:2.5"
+    assert links(read("a;b;2.500\nb;c;0.5\n")) == "a-b:2.5 b-c:0.5"
+    with pytest.raises(sp.InputError, match=r"line 1: the length 2\.500 could be 2500"):
+        links(read("a;b;2.500\n"))
 
 
 def test_an_unknown_weight_lists_the_columns(read):

@@ -1,4 +1,4 @@
-"""The distinct texts among millions of spans, found by one sort and no object for each span."""
+"""The distinct texts among millions of spans, found by hashing whole arrays at a time."""
 
 import secrets
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from spikeprims.arrays import Bools, Ints, offsets_of, run_starts
+from spikeprims.arrays import Bools, Ints, offsets_of
 from spikeprims.graphs.readers import limits
 from spikeprims.graphs.readers.text import Spans, Text
 
@@ -36,7 +36,7 @@ def _classes(text: Text, spans: Spans) -> tuple[Ints, Ints]:
     if not len(spans.start):
         return spans.start, spans.start
     firsts, which = _classes_by_hash(text, spans)
-    # A hash is only a guess. The few spans that it put in a wrong class go round again.
+    # A hash is only a guess. The spans that it put in a wrong class go round again.
     strays = np.flatnonzero(_differ(text, spans, spans.take(firsts), which))
     more_firsts, more_which = _classes(text, spans.take(strays))
     which[strays] = more_which + len(firsts)
@@ -45,20 +45,15 @@ def _classes(text: Text, spans: Spans) -> tuple[Ints, Ints]:
 
 def _classes_by_hash(text: Text, spans: Spans) -> tuple[Ints, Ints]:
     count = len(spans.start)
-    seed, index_bits = np.uint64(secrets.randbits(64)), np.uint64(count.bit_length())
-    keys = np.arange(count, dtype=np.uint64)
+    seed, bits = np.uint64(secrets.randbits(64)), max((count // 4).bit_length(), 8)
+    slots = np.empty(count, dtype=np.int32)
+    table = np.full(2**bits, count, dtype=np.int32)
     for block in _blocks(count):
-        keys[block] |= _hash(text, spans.take(block), seed) << index_bits
-    keys.sort()
-    order = keys.astype(np.int32)
-    order &= 2 ** int(index_bits) - 1
-    keys >>= index_bits
-    leads = run_starts(keys)
-    del keys
-    which = np.empty(count, dtype=np.int32)
-    which[order] = np.cumsum(leads, dtype=np.int32)
-    which -= 1
-    return order[leads], which
+        slot = (_hash(text, spans.take(block), seed) >> np.uint64(64 - bits)).astype(np.intp)
+        np.minimum.at(table, slot, np.arange(block.start, block.start + len(slot), dtype=np.int32))
+        slots[block] = slot
+    used = table < count
+    return table[used], (np.cumsum(used, dtype=np.int32) - 1)[slots]
 
 
 def _blocks(count: int) -> Iterator[slice]:

@@ -20,7 +20,7 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
         return names, which
 
     quoted = (text.codes[firsts.start - 1] == ord('"')).tolist()
-    # Unicode has two spellings of most accented letters, which look and mean the same.
+    # Unicode has two spellings of most accented letters, and of a space, which look the same.
     spellings: dict[str, set[str]] = {}
     keys = []
     for name, in_quotes, at in zip(names, quoted, firsts.start.tolist(), strict=True):
@@ -29,13 +29,13 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
             raise text.bad_line(at, "has a blank name for a vertex. Fill it in.")
         if not in_quotes and name.startswith('"') and name.count('"') % 2:
             raise text.bad_line(at, "opens a quote that it does not close. Correct the quotes.")
-        keys.append(unicodedata.normalize("NFC", name))
+        keys.append(unicodedata.normalize("NFC", name).replace("\xa0", " "))
         spellings.setdefault(keys[-1], set()).add(name)
     if "\n" in together:
         at = next(at for name, at in zip(names, firsts.start, strict=True) if "\n" in name)
         text.notes.append(f"The quoted name on line {text.line(at)} runs over several lines.")
     if merged := sum(len(written) > 1 for written in spellings.values()):
-        text.notes.append(f"Merged the Unicode spellings of {counted(merged, 'accented name')}.")
+        text.notes.append(f"Merged the Unicode spellings of {counted(merged, 'name')}.")
     index = {key: position for position, key in enumerate(spellings)}
     vertices = [key if len(written) > 1 else written.pop() for key, written in spellings.items()]
     return vertices, np.array([index[key] for key in keys], dtype=np.int32)[which]

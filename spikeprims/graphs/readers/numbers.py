@@ -82,14 +82,18 @@ def nonzero(text: Text, spans: Spans) -> Bools:
 
 
 def lengths_in(
-    text: Text, spans: Spans, extract: Callable[[str], str] = str.strip
+    text: Text,
+    spans: Spans,
+    *,
+    extract: Callable[[str], str] = str.strip,
+    may_use_commas: bool = False,
 ) -> Lengths | None:
     """The lengths in these spans, to be parsed when a query needs them."""
 
     def parse() -> NDArray[Any]:
         firsts, which = distinct(text, spans)
         values = list(map(extract, text.strings(firsts)))
-        return plain_lengths(text, values, firsts.start)[which]
+        return plain_lengths(text, values, firsts.start, may_use_commas=may_use_commas)[which]
 
     return parse if spans.size.any() else None
 
@@ -101,12 +105,14 @@ def no_lengths(text: Text, offset: int, reason: str) -> Lengths:
     return refuse
 
 
-def plain_lengths(text: Text, values: list[str], offsets: Ints | list[int]) -> NDArray[Any]:
+def plain_lengths(
+    text: Text, values: list[str], offsets: Ints | list[int], *, may_use_commas: bool = False
+) -> NDArray[Any]:
     """Integers if all are, or else the texts, with decimal points and no thousands marks."""
     if all(value.isdecimal() and len(value) <= _MAX_DIGITS for value in values):
         return np.array(list(map(int, values)), dtype=np.int64)
     values = [re.sub(r"[\s']", "", v) if _SPACED.fullmatch(v) else v for v in values]
-    if any("," in value for value in values):
+    if may_use_commas or any("," in value for value in values):
         values = _without_commas(text, values, offsets)
     return np.array(values, dtype=object)
 

@@ -78,7 +78,7 @@ def _data_rows(text: Text, layout: Layout) -> Iterator[Rows]:
                 first = first if doubtful else int(rows.at[like_edge.argmax()])
                 doubtful += int(like_edge.sum())
             rows = rows.take(~marked | (like_edge & layout.has_hash_names))
-        yield rows if layout.separator == "," else _without_trailing_comments(text, rows, layout)
+        yield rows if layout.separator else _without_trailing_comments(text, rows, layout)
     if doubtful:
         lines = f"{counted(doubtful, 'line')} starting with # or %, from line {text.line(first)},"
         text.notes.append(
@@ -89,8 +89,6 @@ def _data_rows(text: Text, layout: Layout) -> Iterator[Rows]:
 
 
 def _without_trailing_comments(text: Text, rows: Rows, layout: Layout) -> Rows:
-    if layout.header and layout.separator:
-        return rows
     marks = np.flatnonzero(text.starts_with(rows.fields, b"#"))
     if not len(marks) or not len(rows.at) or layout.has_dictionaries:
         return rows
@@ -144,6 +142,8 @@ def _check_first_row(
     """What only the whole table can tell about its header, or its lack of one."""
     vertices, tail, head = edges
     if layout.header:
+        if tail[0] == head[0] and vertices[0] in ("-", "--", "---"):
+            raise text.bad_line(int(ends.start[0]), "is a row of units or a rule. Remove it.")
         names = [layout.header[end] for end in layout.ends]
         if all(name in vertices for name in names):
             repeats = (tail == vertices.index(names[0])) & (head == vertices.index(names[1]))
@@ -171,12 +171,13 @@ def _types(text: Text, kinds: Spans) -> Bools | None:
 
 def _lengths(text: Text, layout: Layout, values: Spans, options: Options) -> Lengths | None:
     if not layout.has_dictionaries:
-        return lengths_in(text, values)
+        # Spreadsheets write semicolons where the comma is the decimal mark.
+        return lengths_in(text, values, may_use_commas=layout.separator == ";")
     for name in options.length_names:
         key = rf"""['"]{re.escape(name)}['"]: ?"""
         if re.search(key.encode(), text.data, re.IGNORECASE):
             pattern = re.compile(key + r"""(?:np\.\w+\(|Decimal\()?['"]?([^,}'")]*)""", re.I)
-            return lengths_in(text, values, partial(_dictionary_value, pattern))
+            return lengths_in(text, values, extract=partial(_dictionary_value, pattern))
     if options.weight is not None:
         raise unknown_weight(text, options.weight, [])
     return None
