@@ -1,6 +1,7 @@
 """The `lava-loihi` backend."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -21,6 +22,7 @@ from spikeprims_lava.loihi.design import (
     NeuronDesign,
     SynapseDesign,
     design_of,
+    size_of,
     steps_per_tick,
 )
 from spikeprims_lava.loihi.limits import MOST_LEARNING_RATES
@@ -39,14 +41,16 @@ class _DesignedTiling(Tiling):
 
     def __init__(self, pieces: Sequence[_Piece]) -> None:
         super().__init__([part_of(piece.program, piece.trials) for piece in pieces])
-        self.pieces = pieces
+        copies = list(zip(pieces, self._parts, strict=True))
+        self.neurons = NeuronDesign(*_gathered([(p.design.neurons, c.neuron) for p, c in copies]))
+        self.synapses = SynapseDesign(
+            *_gathered([(p.design.synapses, c.synapse) for p, c in copies])
+        )
 
+    @cached_property
     def built(self) -> BuiltTile:
-        copies = list(zip(self.pieces, self._parts, strict=True))
-        neurons = NeuronDesign(*_gathered([(p.design.neurons, c.neuron) for p, c in copies]))
-        synapses = SynapseDesign(*_gathered([(p.design.synapses, c.synapse) for p, c in copies]))
         driven = distinct_sorted(self.tile.drive_neuron)
-        circuit = circuit_of(self.tile.network, driven, neurons, synapses)
+        circuit = circuit_of(self.tile.network, driven, self.neurons, self.synapses)
         return BuiltTile(**vars(self.tile), circuit=circuit)
 
 
@@ -104,20 +108,23 @@ class LoihiBackend(WorkerBackend):
         tiling = _DesignedTiling(pieces)
         if not len(nothing := tiling.tile.drive_tick):
             raster = TileRaster(nothing, nothing, tiling.tile.network.weight)
-        elif self._is_heavy(tile := tiling.built()) and (halves := _halves(pieces)):
-            del tiling, tile
+        elif (halves := _halves(pieces)) and self._is_heavy(tiling):
+            del tiling
             for half in halves:
                 yield from self._run_batch(half)
             return
         else:
-            raster = self.simulate(tile)
+            raster = self.simulate(tiling.built)
         yield from zip(pieces, tiling.recordings(raster), strict=True)
 
-    def _is_heavy(self, tile: BuiltTile) -> bool:
-        rates = {learner.rate for learner in tile.circuit.learners}
-        # The fewest ticks bound the memory. Waves tend to end long before their last tick.
-        too_large = tile.circuit.scratch_bytes() * np.clip(tile.ticks, 8, 128) > self.scratch_budget
-        return too_large or len(rates) > MOST_LEARNING_RATES
+    def _is_heavy(self, tiling: _DesignedTiling) -> bool:
+        if not size_of(tiling.tile.network, tiling.neurons, tiling.synapses).fits:
+            return True
+        circuit = tiling.built.circuit
+        # Counting 8 ticks at least bounds the memory. Waves tend to end long before their last.
+        work = circuit.scratch_bytes() * min(max(tiling.tile.ticks, 8), 128)
+        rates = {learner.rate for learner in circuit.learners}
+        return work > self.scratch_budget or len(rates) > MOST_LEARNING_RATES
 
 
 def _halves(pieces: list[_Piece]) -> list[list[_Piece]]:

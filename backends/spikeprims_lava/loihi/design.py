@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spikeprims.arrays import Bools, Ints
-from spikeprims.ir import Program
+from spikeprims.ir import Network, Program
 from spikeprims_lava.loihi import limits
 from spikeprims_lava.loihi.bounds import Bounds, Floats
 from spikeprims_lava.loihi.limits import Limit, worst
@@ -143,17 +143,22 @@ def _learning_limits(program: Program, bounds: Bounds) -> list[Limit]:
 
 def _size_limits(program: Program, neurons: NeuronDesign, synapses: SynapseDesign) -> list[Limit]:
     network, schedule = program.network, program.schedule
-    delay = network.delay * synapses.used
-    longest, latest = neurons.period.copy(), np.zeros(network.neurons, dtype=np.int64)
-    np.maximum.at(longest, network.pre, delay)
+    latest = np.zeros(network.neurons, dtype=np.int64)
     np.maximum.at(latest, schedule.drive_neuron, schedule.drive_tick)
+    return [
+        worst("delay", "synapse", network.delay * synapses.used, limits.LONGEST_DELAY, _SHORTER),
+        worst("refractory period", "neuron", neurons.period, limits.LONGEST_DELAY, _SHORTER),
+        worst("latest drive", "neuron", latest, limits.LATEST_DRIVE, "Drive it sooner."),
+        size_of(network, neurons, synapses),
+    ]
+
+
+def size_of(network: Network, neurons: NeuronDesign, synapses: SynapseDesign) -> Limit:
+    """Counted before the circuit is built, since its chains of relays might not fit in memory."""
+    longest = neurons.period.copy()
+    np.maximum.at(longest, network.pre, network.delay * synapses.used)
     steps = longest * steps_per_tick(neurons, synapses)
     relays = ((steps - 1).clip(0) // limits.LONGEST_HOP).sum(dtype=float)
     parts = network.neurons + int(relays) + int(synapses.used.sum())
     smaller = "Use a smaller network or shorter delays, or the lava backend."
-    return [
-        worst("delay", "synapse", delay, limits.LONGEST_DELAY, _SHORTER),
-        worst("refractory period", "neuron", neurons.period, limits.LONGEST_DELAY, _SHORTER),
-        worst("latest drive", "neuron", latest, limits.LATEST_DRIVE, "Drive it sooner."),
-        Limit("number of neurons, relays and synapses", parts, limits.MOST_PARTS, "", smaller),
-    ]
+    return Limit("number of neurons, relays and synapses", parts, limits.MOST_PARTS, "", smaller)

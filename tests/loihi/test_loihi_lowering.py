@@ -1,0 +1,77 @@
+"""The process graph holds only Lava's own classes, and only values within their widths."""
+
+import importlib
+from pathlib import Path
+
+import pytest
+
+import spikeprims as sp
+from spikeprims_lava.worker import Worker
+
+UNSIGNED = {"du", "dv", "bias_exp", "vth", "delays", "num_message_bits"}
+
+# Each rewrite is here, and inputs, weights, delays and the bias are at their limits.
+PROGRAM = sp.Program(
+    sp.Network(
+        8,
+        pre=[0, 0, 0, 0, 0, 0, 0, 1, 1, 1],
+        post=[2, 3, 4, 5, 6, 6, 7, 7, 7, 4],
+        weight=[32_767, -32_767, 4096, 1, 255, -1, 1, 1, 1, 1],
+        delay=[1, 1, 1, 1, 1, 2, 2, 1, 2, 1],
+        learning_rate=[0, 0, 0, 1, 0, 0, 0, 63, 0, 0],
+        threshold=[1, 1, 1, 1, 4096, 1, 300, 2],
+        leak=[True, True, False, False, True, True, False, True],
+        refractory=[0, 0, 0, 0, 0, 0, 2, 3],
+    ),
+    sp.Schedule.from_trials([sp.Trial(4, [(0, 0), (1, 1), (2, 1)])]),
+)
+LONG = sp.Program(
+    sp.Network(3, [0, 0], [1, 2], delay=[64, 200]),
+    sp.Schedule.driving([[0]], ticks=200),
+)
+
+
+@pytest.fixture(scope="module")
+def inspect():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(Path(__file__).parent)
+        module, worker = importlib.import_module("inspect_lowering"), Worker()
+        yield lambda function, *arguments: worker.call(getattr(module, function), *arguments)
+        worker.close()
+
+
+@pytest.fixture(scope="module")
+def watched(inspect):
+    return inspect("as_the_backend_runs_it", PROGRAM, 4)
+
+
+def test_every_process_and_model_is_lavas_own(watched):
+    classes, _ = watched
+    assert {each["process"] for each in classes} == {
+        "lava.proc.lif.process.LIF",
+        "lava.proc.sparse.process.Sparse",
+        "lava.proc.sparse.process.DelaySparse",
+        "lava.proc.sparse.process.LearningSparse",
+        "lava.proc.io.injector.Injector",
+        "lava.proc.io.extractor.Extractor",
+    }
+    assert all(each["model"].startswith("lava.proc.") for each in classes)
+
+
+def test_the_models_are_those_of_the_fixed_point_configuration(inspect, watched):
+    chosen = inspect("as_lava_would_choose", PROGRAM)
+    assert all("fixed_pt" in each["tags"] for each in chosen)
+    named = [each for each in watched[0] if ".io." not in each["process"]]
+    assert sorted(map(str, named)) == sorted(map(str, chosen))
+
+
+def test_every_value_is_within_its_declared_width(inspect, watched):
+    _, delayed = inspect("as_the_backend_runs_it", LONG, 0)
+    extremes = {}
+    for name, bits, low, high in [*watched[1], *delayed]:
+        # A weight's sign is held apart from its 8 bits.
+        size = 2**bits if name in {*UNSIGNED, "weights"} else 2 ** (bits - 1)
+        assert (0 if name in UNSIGNED else 1 - size) <= low <= high < size, name
+        extremes[name] = max(extremes.get(name, 0), high, -low)
+    at_the_edge = {"a_in": 32_767, "weights": 255, "bias_mant": 4095, "delays": 63, "dv": 4095}
+    assert {name: extremes[name] for name in at_the_edge} == at_the_edge

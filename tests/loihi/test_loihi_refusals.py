@@ -1,0 +1,107 @@
+"""A refusal comes before Lava starts, and names the place, the value, the limit and the way out."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import spikeprims as sp
+from spikeprims.backend.comparison import Comparison
+from spikeprims.errors import InputError, RefusedError
+from spikeprims_lava import LoihiBackend, fit, lower_to_loihi
+
+TWO = [(0, 1), (0, 2)]
+EACH_TICK = [(tick, 0) for tick in range(200)]
+CASES = {
+    "input in one step for neuron 2 could reach 32,768, and the limit is 32,767": {
+        "weight": [1, 32_768]
+    },
+    "input in one step for neuron 1 could reach 40,000, and the limit is 32,767": {
+        "weight": [-40_000, 1]
+    },
+    "leaky distance to threshold for neuron 2 could reach 4,096, and the limit is 4,095": {
+        "weight": [1, -4096],
+        "refractory": [0, 0, 1],
+    },
+    "learned change for synapse 1 could reach 200, and the limit is 126": {
+        "learning_rate": [0, 1],
+        "ticks": 200,
+        "drive": EACH_TICK,
+    },
+    "delay for synapse 1 could reach 4,097, and the limit is 4,096": {
+        "delay": [1, 4097],
+        "ticks": 5000,
+    },
+    "refractory period for neuron 1 could reach 4,097, and the limit is 4,096": {
+        "refractory": [0, 4097, 0],
+        "ticks": 5000,
+    },
+    "latest drive for neuron 2 could reach 70,000, and the limit is 65,536": {
+        "drive": [(70_000, 2)],
+        "ticks": 70_000,
+    },
+}
+
+
+class Unstartable(LoihiBackend):
+    def simulate(self, tile):
+        pytest.fail("Lava was started")
+
+
+def assert_refused(program, message):
+    with pytest.raises(RefusedError, match=rf"{message}\. \w+ ") as refusal:
+        Unstartable().run(program)
+    report = fit(program, backend="reference")
+    assert not report.runs
+    assert any(limit.describe() in str(refusal.value) for limit in report.limits)
+
+
+@pytest.mark.parametrize("message", CASES)
+def test_each_limit(program, message):
+    assert_refused(program(3, TWO, **CASES[message]), message)
+
+
+def test_a_potential_that_sinks_too_far(program):
+    sinking = {"weight": [-1000, 1], "leak": False, "ticks": 200, "drive": EACH_TICK}
+    message = "the distance to threshold for neuron 1 could reach 201,000, and the limit is 131,071"
+    assert_refused(program(2, [(0, 1), (0, 1)], **sinking), message)
+
+
+def test_too_many_learning_rates(program):
+    pairs = [(0, post) for post in range(1, 18)]
+    refused = program(18, pairs, drive=[(0, 0), (1, 0)], learning_rate=range(1, 18))
+    assert_refused(refused, "live learning rates could reach 17, and the limit is 16")
+
+
+def test_too_many_relays_are_refused_before_they_are_made():
+    ring = np.arange(100_000)
+    network = sp.Network(len(ring), ring, np.roll(ring, 1), delay=4096, refractory=10**6)
+    refused = sp.Program(network, sp.Schedule.driving([[0]], ticks=10**6))
+    assert_refused(refused, "could reach 6,500,000, and the limit is 5,000,000")
+
+
+def test_a_learning_connection_too_large_for_memory():
+    pre, post = np.random.default_rng(0).integers(20_000, size=(2, 100_000))
+    network = sp.Network(20_000, pre, post, refractory=9, learning_rate=1)
+    refused = sp.Program(network, sp.Schedule.driving([[0]], ticks=3))
+    assert_refused(refused, r"in MB could reach [\d,]+, and the limit is 2,000")
+
+
+def test_a_hub_one_past_the_largest():
+    with pytest.raises(RefusedError, match="neuron 0 could reach 32,768"):
+        sp.distances(nx.star_graph(32_768), 1, backend=Unstartable())
+
+
+def test_a_refused_program_is_left_to_the_others(program):
+    with Comparison([sp.open_backend("reference"), Unstartable()], may_stand_aside=True) as both:
+        result = sp.run(program(3, TWO, weight=10**6), backend=both)
+    assert result.backends == ("reference",)
+    assert "lava-loihi stood aside" in result.notes[0]
+
+
+def test_the_lowering_refuses_too(program):
+    with pytest.raises(RefusedError, match="neuron 1"):
+        lower_to_loihi(program(3, TWO, weight=10**6))
+    with pytest.raises(InputError, match="one trial"):
+        lower_to_loihi(sp.Program(sp.Network(2), sp.Schedule.driving([[0], [1]], ticks=1)))
+    with pytest.raises(InputError, match="one trial"):
+        lower_to_loihi(program(3, TWO, drive=[]))
