@@ -54,7 +54,8 @@ def minimum_spanning_forest(
 def forest_edges(query: Query, tail: Ints, head: Ints, ticks: Ints) -> Ints:
     """Which edges are in the forest. Each round joins every tree to its nearest other tree."""
     count = len(query.graph)
-    edge, ends = np.arange(len(tail)), np.stack([tail, head])
+    edge = np.flatnonzero(tail != head)
+    ends = np.stack([tail[edge], head[edge]])
     chosen = [edge[:0]]
     while len(edge):
         tree, nearest = _first_arrivals(query, ends, ticks[edge])
