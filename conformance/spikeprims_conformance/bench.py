@@ -1,7 +1,7 @@
 """A backend under test. Whatever it refuses or breaks on, the other programs still run."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
@@ -53,13 +53,12 @@ class Bench:
         """Run, as one batch, one of each distinct program that the backend accepts."""
         keys = [fingerprint(program) for program in programs]
         distinct = dict(zip(keys, programs, strict=True))
-        attempts: dict[object, Attempt | None] = {
-            key: self._objection(program) for key, program in distinct.items()
+        attempts: dict[Hashable, Attempt] = {
+            key: setback for key, each in distinct.items() if (setback := self._objection(each))
         }
-        accepted = [key for key in distinct if attempts[key] is None]
-        batch = [distinct[key] for key in accepted]
-        attempts.update(zip(accepted, self._run(batch) if batch else [], strict=True))
-        return [attempt for key in keys if (attempt := attempts[key]) is not None]
+        if batch := {key: each for key, each in distinct.items() if key not in attempts}:
+            attempts.update(zip(batch, self._run(list(batch.values())), strict=True))
+        return [attempts[key] for key in keys]
 
     def _objection(self, program: Program) -> Setback | None:
         try:

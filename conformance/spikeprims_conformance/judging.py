@@ -116,7 +116,8 @@ def _shrunk(bench: Bench, sketch: Sketch, detail: str, deadline: float) -> tuple
         return f"{detail} There was no time left to shrink it.", sketch.program()
     small = shrink(sketch, together, deadline)
     if difference := wrong(small, bench.run_alone(small.program())):
-        return f"{detail}\nShrunk: {difference}", small.program()
+        extent = "Shrunk" if time.monotonic() < deadline else "Shrunk until time ran out"
+        return f"{detail}\n{extent}: {difference}", small.program()
     if wrong(sketch, bench.run_alone(sketch.program())):
         return detail, sketch.program()
     return f"{detail} Run alone it is right, so other programs disturb it.", sketch.program()

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -7,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
+from spikeprims.cli.app import execute
 from spikeprims_conformance.judging import judge
 from spikeprims_conformance.suite import CASES
 
 PLUGINS = Path(__file__).parent / "plugins"
+PAGE = Path(__file__).parents[2] / "docs" / "conformance.md"
 
 
 @pytest.fixture(autouse=True)
@@ -59,3 +62,27 @@ def third_party(tmp_path):
         return run_module
 
     return install
+
+
+def column(text, backend):
+    """One backend's cell in each row of the table by layer and group."""
+    table = re.search(r"^cases by layer and group.*?\n\n", text, re.DOTALL | re.MULTILINE).group()
+    header, *rows = (re.split(" {2,}", line.strip()) for line in table.strip().splitlines())
+    return {row[0]: row[header.index(backend)] for row in rows if len(row) > 1}
+
+
+@pytest.fixture
+def refusals_of(capsys):
+    """Runs the whole suite on a backend, and gives each refused case's limit.
+
+    Nothing may fail, and the result must be the one that the docs show.
+    """
+
+    def run(backend):
+        status = execute(["conformance", "--backend", backend])
+        printed, errors = capsys.readouterr()
+        assert status == 0, errors + printed.partition("Failures")[2]
+        assert column(printed, backend) == column(PAGE.read_text(), backend), printed
+        return dict(re.findall(rf"^  (\S+) on {backend}: (.*)", printed, re.MULTILINE))
+
+    return run

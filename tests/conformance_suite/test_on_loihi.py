@@ -1,0 +1,12 @@
+"""The whole suite on lava-loihi, the slowest, in a file that a second test worker can take."""
+
+from spikeprims_conformance import random_programs
+from spikeprims_conformance.queries import algorithms, primitives
+
+
+def test_it_conforms_and_refuses_no_query(refusals_of):
+    refusals = refusals_of("lava-loihi")
+    assert not refusals.keys() & {case.name for case in [*primitives.CASES, *algorithms.CASES]}
+    assert all("limit" in reason for reason in refusals.values())
+    whole_families = {case.name for case in random_programs.CASES} - refusals.keys()
+    assert len(whole_families) >= len(random_programs.CASES) / 2
