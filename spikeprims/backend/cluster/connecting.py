@@ -1,9 +1,11 @@
 """From a scheduler's address, a number of workers or the user's own client, to a Dask client."""
 
+import asyncio
 import logging
 import re
 from contextlib import ExitStack
 from numbers import Integral
+from typing import Any
 
 from distributed import Client
 
@@ -33,7 +35,7 @@ def connect(
         )
     _mute_logs(stack)
     try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _ImpatientClient(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise SimulatorError(
             f"No Dask scheduler answered at {scheduler} within {CONNECT_SECONDS} seconds. "
@@ -41,6 +43,13 @@ def connect(
         ) from error
     stack.callback(client.close)
     return client
+
+
+class _ImpatientClient(Client):
+    """Dask's own timeout leaves out the handshake, so a silent server would hang it for good."""
+
+    async def _start(self, *args: Any, **kwargs: Any) -> Any:
+        return await asyncio.wait_for(super()._start(*args, **kwargs), CONNECT_SECONDS)
 
 
 def _mute_logs(stack: ExitStack) -> None:

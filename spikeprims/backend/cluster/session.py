@@ -41,7 +41,8 @@ class Session:
         with self._translating_errors():
             outcomes = self._client.run(remote.require_backend, backend, on_error="return")
             for worker, error in outcomes.items():
-                if isinstance(error, ImportError | InputError):
+                # An OSError only means that this worker has just died.
+                if error is not None and not isinstance(error, OSError):
                     raise NotInstalledError(
                         f"The worker at {worker} cannot run spikeprims on {backend}: {error}"
                     )

@@ -10,6 +10,8 @@ from spikeprims.ir.recording import join
 
 # Enough that workers finish together and a dead one loses little, yet each task is a real batch.
 _TASKS_PER_WORKER = 4
+# Below this many neurons and synapses' worth of trials, starting a simulator is most of the work.
+_SMALL_TASK = 200_000
 
 
 class ClusterBackend(Backend):
@@ -30,9 +32,10 @@ class ClusterBackend(Backend):
         if not len(program.schedule):
             return record_silence(program)
         sizes = trial_sizes(program)
-        share = -(-int(sizes.sum()) // (_TASKS_PER_WORKER * self._session.count_workers()))
+        share = -(-int(sizes.sum()) // self._session.count_workers())
+        budget = max(share // _TASKS_PER_WORKER, min(share, _SMALL_TASK))
         network = self._session.send(program.network)
-        schedules = [part_of(program, trials).schedule for trials in cut(sizes, share)]
+        schedules = [part_of(program, trials).schedule for trials in cut(sizes, budget)]
         return join(self._session.run([Task(self._simulator, network, own) for own in schedules]))
 
     def close(self) -> None:

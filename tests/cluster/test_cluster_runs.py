@@ -1,0 +1,202 @@
+"""Running on a cluster that the user brings."""
+
+import gc
+import os
+import signal
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import psutil
+import pytest
+
+import spikeprims as sp
+from spikeprims import progress
+from spikeprims.backend.difference import first_difference
+from spikeprims.ir.reads import OUTPUTS
+
+KARATE = nx.karate_club_graph()
+
+
+def random_program(trials=40):
+    random = np.random.default_rng(0)
+    pre, post = random.integers(0, 30, (2, 200))
+    network = sp.Network(
+        30,
+        pre,
+        post,
+        threshold=random.integers(1, 4, 30),
+        weight=random.integers(-2, 4, 200),
+        delay=random.integers(1, 4, 200),
+        learning_rate=1,
+    )
+    drive = random.integers(0, 30, (trials, 2))
+    ticks = random.integers(0, 12, trials)
+    return sp.Program(network, sp.Schedule.driving(drive, ticks=ticks, reads=sp.Reads(*OUTPUTS)))
+
+
+def assert_as_on_one_machine(program, recording):
+    expected = sp.run(program, backend="reference").value
+    assert first_difference(("alone", "cluster"), expected, recording) is None
+
+
+def listening(advance):
+    return progress.reporting_to(SimpleNamespace(advance=advance))
+
+
+def our_plugins(client):
+    def names(dask_worker):
+        return {name for name in dask_worker.plugins if name.startswith("spikeprims")}
+
+    return list(client.run(names).values())
+
+
+def lava_workers(client):
+    return [
+        child for pid in client.run(os.getpid).values() for child in psutil.Process(pid).children()
+    ]
+
+
+@pytest.mark.parametrize("trials", [0, 1, 40])
+def test_every_read_equals_the_single_machine_one(client, trials):
+    program, reported = random_program(trials), []
+    with sp.open_cluster("reference", client=client) as cluster, listening(reported.append):
+        recording = cluster.run(program)
+    assert_as_on_one_machine(program, recording)
+    assert sum(reported) == trials
+    assert len(reported) >= min(trials, 2)
+
+
+def test_several_backends_are_compared_and_named(client):
+    with sp.open_cluster("reference,numba,brian2,nengo", client=client) as cluster:
+        result = sp.triangle_count(KARATE, backend=cluster)
+    assert result.value == 45
+    assert result.backends == ("reference", "numba", "brian2", "nengo")
+    assert result.cost == sp.triangle_count(KARATE, backend="reference").cost
+
+
+def test_under_all_those_that_refuse_stand_aside(client):
+    late = sp.Program(sp.Network(2, [0], [1], delay=10**9), sp.Schedule.driving([[0]], ticks=10**9))
+    with sp.open_cluster("all", client=client) as cluster:
+        assert sp.run(late, backend=cluster).backends == ("reference", "numba")
+    with sp.open_cluster("lava", client=client) as cluster, pytest.raises(sp.RefusedError):
+        cluster.run(late)
+
+
+def test_lava_stays_open_between_programs_and_ends_with_the_cluster(client):
+    program = random_program()
+    with sp.open_cluster("lava", scheduler=client.scheduler.address) as cluster:
+        assert_as_on_one_machine(program, cluster.run(program))
+        first = lava_workers(client)
+        assert sp.diameter(KARATE, backend=cluster).value == 5
+        assert len(first) == 2
+        assert lava_workers(client) == first
+    assert lava_workers(client) == []
+
+
+def test_a_network_is_sent_once_and_dropped_when_the_user_drops_it(client):
+    def sendings():
+        log = client.get_worker_logs(n=10_000).values()
+        return sum("Starting Worker plugin spikeprims" in line for own in log for _, line in own)
+
+    program = random_program()
+    with sp.open_cluster("reference", client=client) as cluster:
+        before = sendings()
+        cluster.run(program)
+        # To each of two workers: the wiring, the thresholds, the weights and the delays.
+        assert sendings() - before == 2 * 4
+        cluster.run(program)
+        cluster.run(sp.Program(program.network.replace(refractory=2), program.schedule))
+        assert sendings() - before == 2 * 4
+        del program
+        gc.collect()
+        cluster.run(sp.Program(sp.Network(1), sp.Schedule.driving([[0]], ticks=1)))
+        assert [len(own) for own in our_plugins(client)] == [2, 2]
+    assert our_plugins(client) == [set(), set()]
+
+
+def test_closing_leaves_the_users_client_open(client):
+    cluster = sp.open_cluster("reference", client=client)
+    cluster.close()
+    cluster.close()
+    assert client.submit(abs, -1).result() == 1
+    with pytest.raises(sp.InputError, match="cluster is closed"):
+        cluster.run(random_program())
+
+
+def test_a_client_that_is_killed_leaves_nothing_on_the_workers(client, script, wait_until):
+    user = script(f"""
+        import os, networkx as nx
+        cluster = sp.open_cluster("lava", scheduler={client.scheduler.address!r})
+        print(sp.eccentricity(nx.path_graph(3), 0, backend=cluster).value, flush=True)
+        os.kill(os.getpid(), 9)
+    """)
+    assert user.communicate(timeout=120) == ("2\n", "")
+    wait_until(lambda: our_plugins(client) == [set(), set()] and not lava_workers(client))
+
+
+@pytest.mark.parametrize(
+    ("raised", "arrives", "message"),
+    [
+        (sp.RefusedError("Too big."), sp.RefusedError, r"^Too big\.$"),
+        (MemoryError("no room"), sp.SimulatorError, "failed with MemoryError: no room"),
+    ],
+)
+def test_errors_on_a_worker(client, raised, arrives, message):
+    def break_simulator(dask_worker):
+        def run(program):
+            raise raised
+
+        for name, plugin in dask_worker.plugins.items():
+            if name.startswith("spikeprims"):
+                plugin.run = run
+
+    with sp.open_cluster("reference", client=client) as cluster:
+        client.run(break_simulator)
+        with pytest.raises(arrives, match=message):
+            cluster.run(random_program())
+
+
+@pytest.mark.parametrize(
+    ("module", "message"),
+    [("nengo", r"pip install .*nengo"), ("spikeprims.backend.cluster.remote", "spikeprims")],
+)
+def test_workers_that_lack_a_package(client, module, message):
+    def put(replacement):
+        import sys
+
+        sys.modules.pop(module, None)
+        sys.modules.update(replacement)
+
+    def swap(dask_worker):
+        import sys
+
+        dask_worker.hidden = {module: sys.modules[module]} if module in sys.modules else {}
+        put({module: None})
+
+    client.run(swap)
+    try:
+        with pytest.raises(sp.NotInstalledError, match=f"worker at tcp://127.0.0.1.*{message}"):
+            sp.open_cluster("nengo", client=client)
+    finally:
+        client.run(lambda dask_worker: put(dask_worker.hidden))
+
+
+@pytest.mark.parametrize(("backend", "victims"), [("reference", 2), ("lava", 1)])
+def test_workers_killed_mid_run(client, backend, victims, wait_until):
+    client.wait_for_workers(2)
+    doomed, orphans = list(client.run(os.getpid).values())[:victims], []
+    # Each trial is big enough to be a task, so most are still to do when the first one is done.
+    chain = sp.Network(200_000, range(99), range(1, 100))
+    program = sp.Program(chain, sp.Schedule.driving([[n] for n in range(8)], ticks=60))
+
+    def kill(trials):
+        while doomed:
+            orphans.extend(psutil.Process(doomed[-1]).children())
+            os.kill(doomed.pop(), signal.SIGKILL)
+
+    with sp.open_cluster(backend, client=client) as cluster, listening(kill):
+        recording = cluster.run(program)
+    assert not doomed
+    assert_as_on_one_machine(program, recording)
+    wait_until(lambda: not any(orphan.is_running() for orphan in orphans))
