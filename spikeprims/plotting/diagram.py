@@ -7,14 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from spikeprims.arrays import Ints
 from spikeprims.graphs.graph import Graph
 from spikeprims.ir import Network
 from spikeprims.ir.network import wiring_of
 from spikeprims.plotting import style
-from spikeprims.plotting.layout import Points, layout, simple_edges
+from spikeprims.plotting.layout import Points, layout, rings, simple_edges
 from spikeprims.plotting.scenes import Scene
 
 # A larger graph is drawn only where the spikes went.
@@ -23,6 +23,8 @@ _MOST_DOTS = 150_000
 _MOST_LINES = 15_000
 _MOST_ARROWS = 200
 _MOST_NAMED = 60
+# Springs make a featureless ball of this many vertices, if a wave crosses them in so few ticks.
+_BALL_VERTICES, _BALL_TICKS = 10_000, 16
 
 
 class Diagram:
@@ -35,22 +37,29 @@ class Diagram:
         else:
             wiring, self._directed, self._what = scene.network, True, "neurons"
         self._total = wiring.neurons
-        self._shown = _worth_showing(wiring, scene.cast)
+        self._shown = np.union1d(_worth_showing(wiring, scene.cast), scene.disputed)
         self._place = np.full(max(wiring.neurons, scene.network.neurons), -1)
         self._place[self._shown] = np.arange(len(self._shown))
         self._arcs = self._among_shown(wiring.pre, wiring.post)
-        self._points: Points
+        self._tick = _firing_ticks(scene, len(self._place))[self._shown]
+        self._in_rings = len(self._shown) > _BALL_VERTICES and scene.last_tick < _BALL_TICKS
+        self._points: Points = self._lay_out(previous)
+        self._dot = min(1 + 95 / float(np.sqrt(len(self._shown))), 20)
+
+    def _lay_out(self, previous: "Diagram | None") -> Points:
+        if self._in_rings:
+            ring = np.where(self._tick < 0, self._scene.last_tick + 1, self._tick)
+            return rings(ring, *self._arcs)
         if (
             previous
             and len(previous._points) == len(self._shown)
             and np.array_equal(previous._arcs, self._arcs)
         ):
-            self._points = previous._points
-        else:
-            self._points = layout(len(self._shown), *self._arcs)
-        self._dot = float(np.clip(105 / np.sqrt(len(self._shown)), 1.3, 20))
-        if len(self._shown) > _MOST_NAMED:
-            self._dot = max(0.75 * self._dot, 1.3) + 1.2 * (len(self._shown) < 20_000)
+            return previous._points
+        points = layout(len(self._shown), *self._arcs)
+        # Time runs from left to right, as it does in the raster.
+        first = np.isin(self._shown, self._scene.cast[:1])
+        return -points.conj() if (points[first].real > 0).any() else points
 
     def _among_shown(self, pre: Ints, post: Ints) -> Ints:
         ends = np.stack([self._place[pre], self._place[post]])
@@ -61,9 +70,11 @@ class Diagram:
         arrows = self._directed and self._arcs.shape[1] <= _MOST_ARROWS
         edges = self._arcs if arrows else np.stack(simple_edges(*self._arcs))
         self._draw_links(axes, edges, arrows, 0.7, color=style.EDGE, zorder=1)
-        crowded = edges.shape[1] > _MOST_LINES
-        caption = f"{self._what.capitalize()} drawn: {len(self._shown):,} of {self._total:,}"
-        caption += ", with a sample of the links." if crowded else "."
+        crowded = max(edges.shape[1], len(scene.potentiated), len(scene.depressed)) > _MOST_LINES
+        facts = [f"{self._what}: {len(self._shown):,}"]
+        if len(self._shown) < self._total:
+            facts[0] += f" of {self._total:,}, near the spikes"
+        facts += ["a ring a tick"] * self._in_rings + ["links sampled"] * crowded
         for label, synapses, colour in (
             ("potentiated", scene.potentiated, style.POTENTIATED),
             ("depressed", scene.depressed, style.DEPRESSED),
@@ -72,16 +83,21 @@ class Diagram:
                 arcs = self._among_shown(network.pre[synapses], network.post[synapses])
                 few = arcs.shape[1] <= _MOST_ARROWS
                 self._draw_links(axes, arcs, few, 1.3, color=colour, zorder=2, label=label)
-                caption += f" {label.capitalize()}: {len(synapses):,}."
+                facts.append(f"{label}: {len(synapses):,}")
         self._draw_neurons(axes)
         self._mark_difference(axes)
-        axes.set_title(caption, loc="left", color=style.MUTED, fontsize=9)
-        axes.margins(0.06)
+        style.caption(axes, *facts)
+        axes.margins(0.07)
+        axes.set_aspect("equal" if self._in_rings else "auto", adjustable="datalim")
         axes.set_axis_off()
 
     def _draw_links(self, axes: Axes, ends: Ints, arrows: bool, width: float, **look: Any) -> None:
         if ends.shape[1] > _MOST_LINES:
-            ends = np.random.default_rng(0).choice(ends, _MOST_LINES, replace=False, axis=1)
+            # Long links join the clusters of a spring layout, but would only smear the rings.
+            length = np.abs(self._points[ends[0]] - self._points[ends[1]]) + 1e-9
+            luck = length ** (-2 if self._in_rings else 2)
+            luck /= np.random.default_rng(0).exponential(size=len(length))
+            ends = ends[:, np.argsort(luck)[-_MOST_LINES:]]
         segments = _pairs(self._points[ends.T])
         if not arrows:
             # The more ink there is, the paler it gets.
@@ -95,22 +111,21 @@ class Diagram:
             axes.add_collection(lines)
             return
         gap = self._dot / 2 + 0.5
-        tip = {"arrowstyle": "-|>", "mutation_scale": 3 + 0.35 * self._dot, "lw": width}
+        tip: dict[str, Any] = {
+            "arrowstyle": "-|>",
+            "mutation_scale": 3 + 0.35 * self._dot,
+            "lw": width,
+        }
         for start, end in segments:
             if (start == end).all():
-                above = offset_copy(axes.transData, axes.figure, y=gap, units="points")
-                axes.plot(*start, "o", ms=1.6 * gap, mfc="none", mew=width, transform=above, **look)
+                above = axes.transData + ScaledTranslation(0, gap / 72, axes.figure.dpi_scale_trans)
+                loop: dict[str, Any] = {"ms": 1.6 * gap, "mfc": "none", "mew": width, **look}
+                axes.plot(*start, "o", transform=above, clip_on=False, **loop)
             else:
                 axes.add_patch(FancyArrowPatch(start, end, shrinkA=gap, shrinkB=gap, **tip, **look))
 
     def _draw_neurons(self, axes: Axes) -> None:
-        scene, shown = self._scene, self._shown
-        # A neuron has the colour of its first evoked spike, or failing that its first driven one.
-        order = np.argsort(scene.driven, kind="stable")
-        fired, first = np.unique(scene.neuron[order], return_index=True)
-        tick = np.full(len(self._place), -1)
-        tick[fired] = scene.tick[order][first]
-        tick = tick[shown]
+        scene, shown, tick = self._scene, self._shown, self._tick
         driven = np.isin(shown, scene.neuron[scene.driven])
         colours = style.tick_colours(tick, scene.last_tick)
 
@@ -123,7 +138,8 @@ class Diagram:
         ):
             if chosen.any():
                 fill = {"color": colours[chosen], "rasterized": chosen.sum() > style.MOST_VECTORS}
-                axes.scatter(*_pairs(self._points[chosen]).T, s=size**2, zorder=3, **fill | look)
+                points = self._points[chosen]
+                axes.scatter(points.real, points.imag, s=size**2, zorder=3, **fill | look)
 
         everyone = len(shown) <= _MOST_NAMED
         named = np.flatnonzero(driven | everyone)
@@ -132,20 +148,20 @@ class Diagram:
         ]
         if everyone or len(named) <= 4:
             for place, name in zip(named, names, strict=True):
-                dark = 0 <= tick[place] < 0.6 * max(scene.last_tick, 1)
+                dark = tick[place] >= 0 and colours[place, :3].mean() < 0.45
                 self._draw_name(axes, name, place, inside=everyone and len(name) <= 3, dark=dark)
 
     def _draw_name(self, axes: Axes, name: str, place: int, *, inside: bool, dark: bool) -> None:
         look: dict[str, Any] = {"va": "center_baseline", "xytext": (0, 0)}
         if not inside:
             halo = [withStroke(linewidth=2, foreground="white")]
-            look = {"va": "top", "xytext": (0, -max(self._dot, 10) / 2 - 1), "path_effects": halo}
+            look = {"va": "top", "xytext": (0, -0.65 * max(self._dot, 10)), "path_effects": halo}
         axes.annotate(
             name,
             tuple(_pairs(self._points[place])),
             textcoords="offset points",
             ha="center",
-            fontsize=7.5 if len(name) < 3 else 6.5,
+            fontsize=6.5 if inside and len(name) == 3 else 7.5,
             color="white" if inside and dark else style.INK,
             zorder=4,
             **look,
@@ -153,10 +169,10 @@ class Diagram:
         )
 
     def _mark_difference(self, axes: Axes) -> None:
-        if len(places := self._place[self._scene.disputed]) and (places >= 0).all():
-            points = _pairs(self._points[places])
-            axes.scatter(*points.T, s=(self._dot + 11) ** 2, **style.DIFFERENCE)
-            axes.plot(*points.T, color=style.DIFFERENCE["edgecolors"], lw=5, alpha=0.4, zorder=1.5)
+        if len(points := self._points[self._place[self._scene.disputed]]):
+            x, y = points.real, points.imag
+            axes.scatter(x, y, s=(self._dot + 11) ** 2, **style.DIFFERENCE)
+            axes.plot(x, y, color=style.DIFFERENCE["edgecolors"], lw=5, alpha=0.4, zorder=1.5)
 
 
 def _happens_on(graph: Graph, scene: Scene) -> bool:
@@ -167,14 +183,25 @@ def _happens_on(graph: Graph, scene: Scene) -> bool:
     return bool((needed < len(graph)).all() and 2 * on_vertices >= len(scene.cast))
 
 
+def _firing_ticks(scene: Scene, neurons: int) -> Ints:
+    """The tick of each neuron's first evoked spike, or else of its first driven one, or else -1."""
+    order = np.argsort(scene.driven, kind="stable")
+    fired, first = np.unique(scene.neuron[order], return_index=True)
+    tick = np.full(neurons, -1)
+    tick[fired] = scene.tick[order][first]
+    return tick
+
+
 def _worth_showing(wiring: Network, cast: Ints) -> Ints:
-    """The neurons that fired, earliest first, and about as many of the silent ones they reach."""
+    """The neurons that fired, earliest first, and some of the silent ones they reach."""
     cast = cast[cast < wiring.neurons][:_MOST_DOTS]
     if wiring.neurons <= _MOST_WHOLE or not len(cast):
         return np.arange(min(wiring.neurons, _MOST_WHOLE))
     _, outgoing = wiring_of(wiring).outgoing(cast)
-    around = np.random.default_rng(0).permutation(np.setdiff1d(wiring.post[outgoing], cast))
-    room = min(max(len(cast), _MOST_NAMED - len(cast)), _MOST_DOTS - len(cast))
+    reached = np.bincount(wiring.post[outgoing], minlength=wiring.neurons)
+    reached[cast] = 0
+    around = np.random.default_rng(0).permutation(np.flatnonzero(reached))
+    room = min(max(len(cast) // 4, _MOST_NAMED - len(cast)), _MOST_DOTS - len(cast))
     return np.union1d(cast, around[:room])
 
 

@@ -45,7 +45,8 @@ def draw(story: Story) -> Figure:
     heading = textwrap.wrap(style.drawable(story.heading, 400), 135)
     top = _FOOT + _ROW * len(story.scenes)
     height = top + _LINE * len(heading) + 0.15
-    figure = _Page(figsize=(_WIDTH, height), dpi=130, facecolor="white", layout="none")
+    figure = _Page(figsize=(_WIDTH, height), dpi=130, facecolor="white")
+    figure.set_layout_engine("none")
 
     def write(text: str, y: float, **look: Any) -> None:
         figure.text(_MARGIN / _WIDTH, y / height, text, **look, **style.PLAIN)

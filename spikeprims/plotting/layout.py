@@ -1,4 +1,4 @@
-"""Where to draw each vertex: a multilevel spring layout that is quick on 100,000 of them.
+"""Where to draw each vertex: in rings, or by multilevel springs. Both cope with 100,000.
 
 NetworkX's layouts need SciPy above 500 vertices, and take minutes on a few thousand more.
 """
@@ -33,6 +33,22 @@ def layout(count: int, tail: Ints, head: Ints) -> Points:
     return turned
 
 
+def rings(ring: Ints, tail: Ints, head: Ints) -> Points:
+    """Each vertex in its ring around 0, and near a neighbour in an inner one."""
+    rng = np.random.default_rng(0)
+    parent = np.arange(len(ring))
+    outward = ring[tail] < ring[head]
+    parent[head[outward]] = tail[outward]
+    turn = rng.random(len(ring))
+    for number in np.unique(ring):
+        members = np.flatnonzero(ring == number)
+        turn[members[np.argsort(turn[parent[members]])]] = np.arange(len(members)) / len(members)
+    radius = ring + 0.6 * rng.random(len(ring))
+    radius[radius.argmin()] = ring.min()
+    points: Points = radius * np.exp(2j * np.pi * turn)
+    return points
+
+
 def _placed(count: int, tail: Ints, head: Ints, rng: np.random.Generator) -> Points:
     """Lay out a smaller graph of clusters, start each vertex at its cluster, and relax."""
     if len(tail) > _MOST_SPRINGS:
@@ -47,7 +63,7 @@ def _placed(count: int, tail: Ints, head: Ints, rng: np.random.Generator) -> Poi
         clusters = int(cluster.max()) + 1
         coarse = _placed(clusters, *simple_edges(cluster[tail], cluster[head]), rng)
         points = coarse[cluster] * np.sqrt(count / clusters) + 0.3 * points
-    for heat in np.geomspace(1, 0.05, int(np.clip(600_000 // (count + len(tail)), 25, 150))):
+    for heat in np.geomspace(1, 0.05, 150 if count <= 100 else 50 if count < 10_000 else 25):
         points = points + _move(points, tail, head, heat)
     return points
 

@@ -32,7 +32,8 @@ def draw_raster(axes: Axes, scene: Scene, graph: Graph | None) -> None:
     evoked: dict[str, Any] = {"s": size**2, "linewidths": 0}
     if not named:
         evoked = {"marker": "_", "s": dash**2, "linewidths": thickness}
-    driven = {**style.DRIVEN, "s": max(size, 5.5) ** 2, "linewidths": 0.9, "clip_on": False}
+    diamond = max(size, 5.5) if named or np.count_nonzero(scene.driven) < 20 else 3
+    driven = {**style.DRIVEN, "s": diamond**2, "linewidths": 0.12 * diamond, "clip_on": False}
     for chosen, look in ((~scene.driven, {**evoked, "label": "evoked"}), (scene.driven, driven)):
         tick, row = _thinned(scene.tick[chosen], row_of[scene.neuron[chosen]])
         colours = style.tick_colours(tick, scene.last_tick)
@@ -43,7 +44,7 @@ def draw_raster(axes: Axes, scene: Scene, graph: Graph | None) -> None:
     if (when := scene.disputed_tick) is not None:
         axes.axvline(when, color=style.DIFFERENCE["edgecolors"], lw=0.8, ls=":")
         axes.scatter(
-            [when] * len(scene.disputed), row_of[scene.disputed], s=230, **style.DIFFERENCE
+            [when] * len(scene.disputed), row_of[scene.disputed], s=150, **style.DIFFERENCE
         )
 
     margin = max(0.7, 0.025 * len(rows))
@@ -62,24 +63,19 @@ def _label_rows(axes: Axes, scene: Scene, graph: Graph | None, named: Ints | Non
     neurons = scene.network.neurons
     what = "vertices" if graph is not None and neurons == len(graph) else "neurons"
     if named is None:
-        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         what = f"count of {what}"
     else:
         names = [style.name_of(graph, neuron) for neuron in named.tolist()]
-        size = 8.5 if len(named) <= 28 else 7
-        axes.set_yticks(range(len(named)), names, fontsize=size, **style.PLAIN)
+        axes.set_yticks(range(len(named)), names, **style.PLAIN)
     axes.set_ylabel(f"{what}, by first spike", color=style.MUTED, fontsize=9)
+    size = 7 if named is not None and len(named) > 28 else 9
     axes.grid(axis="y", color="#eef0f2", lw=0.7)
-    axes.tick_params(length=0, labelcolor=style.INK, labelbottom=False)
+    axes.tick_params(length=0, labelcolor=style.INK, labelsize=size, labelbottom=False)
     axes.spines[:].set_visible(False)
     fired = len(np.unique(scene.neuron))
-    axes.set_title(
-        f"Spikes: {len(scene.tick):,}. Neurons that fired: {fired:,} of {neurons:,}.",
-        loc="left",
-        color=style.MUTED,
-        fontsize=9,
-    )
+    style.caption(axes, f"spikes: {len(scene.tick):,}", f"fired: {fired:,} of {neurons:,}")
 
 
 def _draw_time_axis(axes: Axes, last_tick: int) -> None:

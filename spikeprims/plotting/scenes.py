@@ -70,17 +70,17 @@ class _Backends:
     def __init__(self, given: BackendChoice, stack: ExitStack) -> None:
         self._stack = stack
         self._open: dict[str, Backend] = {}
-        self._may_open = registered_names() if given is None else []
         if given is not None:
             opened = open_backend(given)
             if opened is not given:
                 stack.enter_context(opened)
             members = opened.members if isinstance(opened, Comparison) else [opened]
             self._open = {member.name: member for member in members}
+        self.at_hand = list(self._open) or registered_names()
 
     def replay(self, names: Sequence[str], program: Program, trial: int) -> Recording:
         """One trial with every read, on the first of `names` that is at hand."""
-        name = next((name for name in names if name in (*self._open, *self._may_open)), None)
+        name = next((name for name in names if name in self.at_hand), None)
         if name is None:
             raise InputError(
                 f"The trials to draw must run again on {' or '.join(names)}, which ran them "
@@ -100,11 +100,9 @@ def _result_story(result: Result[Any], backends: _Backends) -> Story:
     scenes = []
     for index, trial in _chosen(result.steps):
         purpose, program, recording = result.steps[index]
-        title, trials, row = purpose, recording.trials, trial
-        if len(result.steps) > 1:
-            title = f"Step {index + 1:,} of {len(result.steps):,}: {title}"
-        if trials > 1:
-            title += f"  (trial {trial:,} of 0 to {trials - 1:,})"
+        where = [f"step {index + 1:,} of {len(result.steps):,}"] * (len(result.steps) > 1)
+        where += [f"trial {trial:,}"] * (recording.trials > 1)
+        title, row = f"{', '.join(where).capitalize()}: {purpose}" if where else purpose, trial
         if not _read_everything(program):
             recording, row = backends.replay(result.backends, program, trial), 0
         scenes.append(_scene(title, program, trial, recording, row))
@@ -132,6 +130,8 @@ def _spikes_seen(recording: Recording) -> Ints:
         return recording.counts_by_trial
     if "spikes" in recording.outputs:
         return np.bincount(recording.spikes.trial, minlength=recording.trials)
+    if "first_spike" in recording.outputs:
+        return (recording.first_spike >= 0).astype(np.int64)
     return np.zeros(recording.trials, dtype=np.int64)
 
 
@@ -146,7 +146,7 @@ def _disagreement_story(error: RecordingsDiffer, backends: _Backends) -> Story:
     trial = difference.trial or 0
     # A backend whose reductions are wrong disagrees with the raster, and with no other backend.
     first, second = difference.backends
-    names = [first, second] if difference.output in EVERYTHING.outputs else [second]
+    names = [first, second] if first in (*error.backend, *backends.at_hand) else [second]
     replays = [backends.replay([name], program, trial) for name in names]
     scenes = [
         _scene(f"Trial {trial:,} on {name}", program, trial, replay, 0)

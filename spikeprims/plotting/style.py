@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
@@ -34,7 +35,12 @@ MOST_VECTORS = 2_000
 
 
 def tick_colours(ticks: Ints, last_tick: int) -> Any:
-    return TICKS(ticks / max(last_tick, 1))
+    # A lone hop ends in the middle of the scale, whose far end is pale.
+    return TICKS(ticks / max(last_tick, 2))
+
+
+def caption(axes: Axes, *facts: str) -> None:
+    axes.set_title("  ·  ".join(facts), loc="left", color=MUTED, fontsize=9, **PLAIN)
 
 
 def drawable(text: str, longest: int) -> str:
