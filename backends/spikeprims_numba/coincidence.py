@@ -13,19 +13,13 @@ from spikeprims.ir.network import wiring_of
 from spikeprims.ir.wiring import Wiring
 from spikeprims_numba.in_step import InStep, in_step
 from spikeprims_numba.indexes import per_wiring, sorted_targets
-from spikeprims_numba.jit import (
-    Longs,
-    Neurons,
-    Values,
-    Words,
-    bit,
-    count_bits,
-    helper,
-    kernel,
-    lowest_bit,
-)
+from spikeprims_numba.jit import Longs, Neurons, Values, Words, helper, kernel
 from spikeprims_numba.log import Log, is_full, log_end, log_spikes, needs_neurons
+from spikeprims_numba.machine import bit, count_bits, lowest_bit, prefetch, signed, span
 from spikeprims_numba.threads import run_trials
+
+# About as many as stay in the processor's nearer caches.
+_CACHED_SYNAPSES = 2**17
 
 
 class Blocks(NamedTuple):
@@ -51,11 +45,13 @@ class Inputs(NamedTuple):
 class State(NamedTuple):
     """`digits` holds a binary count of each neuron's inputs, a word for each digit of a block.
 
+    `held` keeps one neuron's targets, block by block, for as long as trials go on driving it.
     A trial ends with a list of blocks in `roused`, and beside it in `spikes` who fired in each.
     """
 
     digits: Words
     by_block: Words
+    held: Words
     roused: Neurons
     spikes: Words
     fired: Neurons
@@ -79,6 +75,7 @@ def run(program: Program) -> Recording:
     def new_state() -> State:
         return State(
             np.zeros(blocks * network.neurons.bit_length(), np.uint64),
+            np.zeros(blocks, np.uint64),
             np.zeros(blocks, np.uint64),
             np.empty(blocks + 1, np.uint32),
             np.empty(blocks + 1, np.uint64),
@@ -104,7 +101,7 @@ def _pack(offsets: Longs, targets: Neurons, blocks: Blocks) -> None:
     for neuron in range(len(offsets) - 1):
         block, word = -1, uint64(0)
         for slot in range(offsets[neuron], offsets[neuron + 1]):
-            target = np.int64(targets[uint64(slot)])
+            target = signed(targets[uint64(slot)])
             same = target >> 6 == block
             block, word = target >> 6, (word if same else uint64(0)) | bit(target)
             count += not same
@@ -113,29 +110,54 @@ def _pack(offsets: Longs, targets: Neurons, blocks: Blocks) -> None:
 
 
 @helper
-def _entries(blocks: Blocks, neuron: int) -> range:
-    return range(uint64(blocks.offsets[uint64(neuron)]), uint64(blocks.offsets[uint64(neuron + 1)]))
+def _look_ahead(inputs: Inputs, trial: int) -> None:
+    """Fetch what later trials will need, first where their blocks are and then the blocks."""
+    program, blocks = inputs.program, inputs.blocks
+    last = len(program.drive_neuron) - 1
+    for entry in range(program.drive_offsets[trial], program.drive_offsets[trial + 1]):
+        later = program.drive_neuron[uint64(min(entry + 16, last))]
+        prefetch(program.offsets, later)
+        prefetch(blocks.offsets, later)
+        first = blocks.offsets[uint64(program.drive_neuron[uint64(min(entry + 8, last))])]
+        prefetch(blocks.block, first)
+        prefetch(blocks.targets, first)
+        prefetch(blocks.targets, first + 8)
 
 
 @helper
-def _hearing_all(blocks: Blocks, state: State, driven: Values) -> int:
+def _spread_out(blocks: Blocks, neuron: int, by_block: Words, present: bool) -> None:
+    for entry in span(blocks.offsets, neuron):
+        by_block[blocks.block[entry]] = blocks.targets[entry] if present else uint64(0)
+
+
+@helper
+def _hold(blocks: Blocks, state: State, driven: Values, following: Values, held: int) -> int:
+    """Hold the first or the last driven neuron, and give it. One that is driven next is best."""
+    first, last = signed(driven[0]), signed(driven[len(driven) - 1])
+    if (held == first) | (held == last):
+        return held
+    chosen = first
+    for neuron in following[: len(driven)]:
+        chosen = last if neuron == last else chosen
+    _spread_out(blocks, held, state.held, False)
+    _spread_out(blocks, chosen, state.held, True)
+    return chosen
+
+
+@helper
+def _hearing_all(blocks: Blocks, state: State, driven: Values, held: int) -> int:
     """List the neurons that every driven one reaches. Give the number of blocks."""
     count = 0
-    for entry in _entries(blocks, driven[0]):
-        state.roused[uint64(count)] = blocks.block[entry]
-        state.spikes[uint64(count)] = blocks.targets[entry]
-        count += 1
-    for neuron in driven[1:]:
-        for entry in _entries(blocks, neuron):
-            state.by_block[blocks.block[entry]] = blocks.targets[entry]
-        listed, count = count, 0
-        for index in range(uint64(listed)):
-            block = state.roused[index]
-            spikes = state.spikes[index] & state.by_block[block]
-            state.roused[uint64(count)], state.spikes[uint64(count)] = block, spikes
-            count += spikes != 0
-        for entry in _entries(blocks, neuron):
-            state.by_block[blocks.block[entry]] = 0
+    for entry in span(blocks.offsets, driven[0] + driven[len(driven) - 1] - held):
+        block = blocks.block[entry]
+        spikes = blocks.targets[entry] & state.held[block]
+        state.roused[uint64(count)], state.spikes[uint64(count)] = block, spikes
+        count += spikes != 0
+    for index in range(1, len(driven) - 1):
+        _spread_out(blocks, driven[index], state.by_block, True)
+        for place in range(count):
+            state.spikes[place] &= state.by_block[state.roused[place]]
+        _spread_out(blocks, driven[index], state.by_block, False)
     return count
 
 
@@ -147,8 +169,8 @@ def _hearing_enough(inputs: Inputs, state: State, trial: int, driven: Values, ne
     while len(driven) >> width:
         width += 1
     for neuron in driven:
-        for entry in _entries(blocks, neuron):
-            block, carry = np.int64(blocks.block[entry]), blocks.targets[entry]
+        for entry in span(blocks.offsets, neuron):
+            block, carry = signed(blocks.block[entry]), blocks.targets[entry]
             state.roused[uint64(count)] = block
             count += not by_block[uint64(block)]
             by_block[uint64(block)] = carry
@@ -198,10 +220,14 @@ def _log_blocks(state: State, log: Log, trial: int, tick: int, blocks: int) -> i
 
 @kernel
 def _simulate(inputs: Inputs, state: State, log: Log, start: int, stop: int, work: int) -> int:
-    program = inputs.program
+    program, held = inputs.program, 0
+    _spread_out(inputs.blocks, held, state.held, True)
     for trial in range(start, stop):
         if work <= 0 or is_full(log):
-            return trial
+            stop = trial
+            break
+        if len(program.targets) > _CACHED_SYNAPSES:
+            _look_ahead(inputs, trial)
         driven = program.drive_neuron[
             program.drive_offsets[trial] : program.drive_offsets[trial + 1]
         ]
@@ -218,9 +244,12 @@ def _simulate(inputs: Inputs, state: State, log: Log, start: int, stop: int, wor
         needed = threshold if inputs.weight == 1 else (threshold - 1) // inputs.weight + 1
         alike = inputs.threshold_offsets[trial] == inputs.threshold_offsets[trial + 1]
         if needed == len(driven) and alike and not any_deaf:
-            blocks = _hearing_all(inputs.blocks, state, driven)
+            following = program.drive_neuron[program.drive_offsets[trial + 1] :]
+            held = _hold(inputs.blocks, state, driven, following, held)
+            blocks = _hearing_all(inputs.blocks, state, driven, held)
         else:
             blocks = _hearing_enough(inputs, state, trial, driven, needed)
         fired = _log_blocks(state, log, trial, program.delay, blocks)
         log_end(log, program.delay if fired else 0, events)
+    _spread_out(inputs.blocks, held, state.held, False)
     return stop

@@ -56,7 +56,7 @@ def sorted_targets(wiring: Wiring) -> Ints:
     pre, post = wiring.pre, wiring.post
     if wiring.order is None and ((post[:-1] <= post[1:]) | (pre[:-1] < pre[1:])).all():
         return post
-    return post[np.lexsort((post, pre))]
+    return post.take(np.lexsort((post, pre)))
 
 
 @per_wiring

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
 from zlib import crc32
 
-from numba import njit, types
-from numba.core.cgutils import true_bit
-from numba.extending import intrinsic
-from numpy import uint64
+from numba import config, njit, types
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
+
+from spikeprims.errors import SimulatorError
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -37,14 +38,37 @@ def helper(function: _Function) -> _Function:
 
 def kernel(function: _Function) -> _Function:
     """Compile for the one signature that the annotations give. Calls must keep to it."""
+    if config.DISABLE_JIT:
+        raise SimulatorError(
+            "NUMBA_DISABLE_JIT is set, but the numba backend runs only compiled. Unset it, or "
+            "choose the reference backend."
+        )
     hints = get_type_hints(function, include_extras=True)
     del hints["return"]
     function.__qualname__ += f"_{_SOURCES:08x}"
     dispatcher = njit(nogil=True, **_OPTIONS)(function)
+    signature = tuple(map(_numba_type, hints.values()))
     # Numba tries the package's folder, then the user's cache. With neither, each process compiles.
     with suppress(RuntimeError):
-        dispatcher.enable_caching()
-    return cast(_Function, dispatcher.compile(tuple(map(_numba_type, hints.values()))))
+        dispatcher._cache = _LeanCache(function)
+    return cast(_Function, dispatcher.compile(signature))
+
+
+class _LeanCache(FunctionCache):  # type: ignore[misc]
+    """Numba's cache, without first importing the compiler's library and with it SciPy.
+
+    That takes as long as importing Numba, and machine code that is ready has no need of it.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        # A cache file that cannot be read or written costs a compilation, and nothing more.
+        with suppress(Exception):
+            return self._load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 def _numba_type(hint: Any) -> Any:
@@ -54,26 +78,3 @@ def _numba_type(hint: Any) -> Any:
         fields = get_type_hints(hint, include_extras=True).values()
         return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
     return get_args(hint)[1]
-
-
-def _bit_count(instruction: Callable[[Any, Any], Any]) -> Callable[[Any], int]:
-    def typed(context: Any, word: Any) -> Any:
-        return types.int64(types.uint64), lambda _, builder, __, args: instruction(builder, *args)
-
-    return cast(Callable[[Any], int], intrinsic(typed))
-
-
-count_bits = _bit_count(lambda builder, word: builder.ctpop(word))
-lowest_bit = _bit_count(lambda builder, word: builder.cttz(word, true_bit))
-
-
-@helper
-def bit(index: int) -> uint64:
-    """The word in which only this bit is set, counting modulo 64."""
-    return uint64(1) << uint64(index & 63)
-
-
-@helper
-def synapse_at(order: Longs, slot: int) -> uint64:
-    """An empty order is the one in which the synapses are stored."""
-    return uint64(order[uint64(slot)] if len(order) else slot)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy import uint64
 
 from spikeprims.ir import Program
-from spikeprims_numba.jit import Flags, Longs, Neurons, Table, Words, bit, helper, lowest_bit
+from spikeprims_numba.jit import Flags, Longs, Neurons, Table, Words, helper
+from spikeprims_numba.machine import bit, lowest_bit
 
 # Places in `Log.tally`. Ticks are summed in two halves, since their total may pass 64 bits.
 SPIKE_ROWS, WEIGHT_ROWS, TICK_ROWS, TICKS_HIGH, TICKS_LOW, SPIKES, EVENTS = range(7)
@@ -94,25 +95,21 @@ def log_spikes(log: Log, trial: int, tick: int, fired: Neurons, start: int, stop
     if tick < log.from_tick or tick > log.to_tick:
         return
     seen = stop - start
-    if needs_neurons(log):
-        low, high = len(log.members) * 64, 0
-        for index in range(start, stop):
-            neuron = fired[uint64(index)]
+    if len(log.watched) or len(log.counts_by_neuron):
+        for neuron in fired[start:stop]:
             if len(log.watched) and not log.watched[neuron]:
                 seen -= 1
-                continue
-            if len(log.counts_by_neuron):
+            elif len(log.counts_by_neuron):
                 log.counts_by_neuron[neuron] += 1
-            if log.spikes.size:
-                _add_member(log, np.int64(neuron))
-                low, high = min(low, neuron), max(high, neuron)
-        if log.spikes.size:
-            first = log.tally[SPIKE_ROWS]
-            _list_members(log, low, high, log.spikes[2], first)
-            for row in range(first, first + seen):
-                log.spikes[0, uint64(row)] = trial
-                log.spikes[1, uint64(row)] = tick
-            log.tally[SPIKE_ROWS] += seen
+    if log.spikes.size:
+        first = row = log.tally[SPIKE_ROWS]
+        for neuron in fired[start:stop]:
+            log.spikes[2, uint64(row)] = neuron
+            row += not len(log.watched) or log.watched[neuron]
+        _sort(log, log.spikes[2, first:row])
+        _fill(log.spikes[0, first:row], trial)
+        _fill(log.spikes[1, first:row], tick)
+        log.tally[SPIKE_ROWS] = row
     log_count(log, trial, tick, seen)
 
 
@@ -138,14 +135,11 @@ def log_count(log: Log, trial: int, tick: int, seen: int) -> None:
 @helper
 def log_learners(log: Log, trial: int, synapses: Longs, count: int) -> int:
     """Add rows for `synapses[:count]` and give the first. The caller fills in their weights."""
-    low, high = len(log.members) * 64, 0
-    for index in range(count):
-        _add_member(log, synapses[index])
-        low, high = min(low, synapses[index]), max(high, synapses[index])
     first: int = log.tally[WEIGHT_ROWS]
-    _list_members(log, low, high, log.weights[1], first)
-    for row in range(first, first + count):
-        log.weights[0, row] = trial
+    for index in range(count):
+        log.weights[1, first + index] = synapses[index]
+    _sort(log, log.weights[1, first : first + count])
+    _fill(log.weights[0, first : first + count], trial)
     log.tally[WEIGHT_ROWS] += count
     return first
 
@@ -157,15 +151,26 @@ def log_end(log: Log, last_spike: int, events: int) -> None:
     log.tally[EVENTS] += events
 
 
-# Rows come out sorted by way of a bitmap, with a second one that says which words are in use.
 @helper
-def _add_member(log: Log, member: int) -> None:
-    log.members[uint64(member >> 6)] |= bit(member)
-    log.occupied[uint64(member >> 12)] |= bit(member >> 6)
+def _fill(column: Longs, value: int) -> None:
+    for row in range(len(column)):
+        column[row] = value
 
 
 @helper
-def _list_members(log: Log, low: int, high: int, column: Longs, row: int) -> None:
+def _sort(log: Log, column: Longs) -> None:
+    """Sort distinct values in a bitmap, with a second one that says which words are in use."""
+    descents = 0
+    for row in range(1, len(column)):
+        descents += column[uint64(row)] < column[uint64(row - 1)]
+    if not descents:
+        return
+    low = high = column[0]
+    for member in column:
+        log.members[uint64(member >> 6)] |= bit(member)
+        log.occupied[uint64(member >> 12)] |= bit(member >> 6)
+        low, high = min(low, member), max(high, member)
+    row = 0
     for block in range(low >> 12, (high >> 12) + 1):
         words, log.occupied[block] = log.occupied[block], 0
         while words:

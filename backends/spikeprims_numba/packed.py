@@ -8,8 +8,9 @@ from numpy import uint64
 
 from spikeprims.ir import Program, Recording, TickCounts
 from spikeprims_numba.in_step import InStep, in_step
-from spikeprims_numba.jit import Longs, Neurons, Words, bit, count_bits, helper, kernel
+from spikeprims_numba.jit import Longs, Neurons, Words, helper, kernel
 from spikeprims_numba.log import EVENTS, SPIKES, Log, is_full, log_count, log_end
+from spikeprims_numba.machine import bit, count_bits, signed, span
 from spikeprims_numba.threads import run_trials
 
 _WIDTH = 64
@@ -19,7 +20,7 @@ _TICK, _FIRING, _TOUCHES = range(3)
 
 
 class State(NamedTuple):
-    """`firing` lists the neurons that fire at this tick in any trial, and `spikes` says in which."""
+    """`firing` lists the neurons that fire now in any trial, and `spikes` says in which."""
 
     has_fired: Words
     arriving: Words
@@ -74,7 +75,7 @@ def _deliver(
     count = 0
     for index in range(firing):
         sender, spikes = state.firing[uint64(index)], state.spikes[uint64(index)] & running
-        slots = range(uint64(inputs.offsets[sender]), uint64(inputs.offsets[sender + 1]))
+        slots = span(inputs.offsets, sender)
         if everyone:
             for slot in slots:
                 arriving[inputs.targets[slot]] |= spikes
@@ -117,7 +118,7 @@ def _count_by_trial(counts: Longs, words: Words, stop: int) -> None:
             for index in range(uint64(first), uint64(min(first + 255, stop))):
                 sums += (words[index] >> uint64(shift)) & uint64(_BYTE_ONES)
             for byte in range(8):
-                counts[8 * byte + shift] += np.int64(sums >> uint64(8 * byte)) & 255
+                counts[8 * byte + shift] += signed(sums >> uint64(8 * byte)) & 255
 
 
 @helper

@@ -1,10 +1,6 @@
 """Which kernel runs a program. Every path gives the same recording, at a different speed."""
 
-from typing import Any
-
-from numpy.typing import NDArray
-
-from spikeprims.arrays import is_uniform
+from spikeprims.arrays import Ints, extremes
 from spikeprims.ir import Program
 from spikeprims.ir.network import wiring_of
 from spikeprims_numba.indexes import has_parallel_synapses
@@ -32,36 +28,23 @@ def path_for(program: Program) -> str:
     network, schedule = program.network, program.schedule
     if not network.synapses or not len(schedule.drive_neuron):
         return "events"
-    ticks, weight = _most(schedule.ticks), _least(network.weight)
-    delay, threshold = _least(network.delay), _most(network.threshold)
-    in_step = (
-        delay == _most(network.delay) and not _most(schedule.drive_tick) and not network.is_plastic
-    )
+    lightest, heaviest = extremes(network.weight)
+    lowest, highest = extremes(network.threshold)
+    shortest, longest = extremes(network.delay)
+    _, ticks = extremes(schedule.ticks)
+    in_step = shortest == longest and _all_zero(schedule.drive_tick) and not network.is_plastic
     batch = len(schedule) >= BATCH
-    if (
-        in_step
-        and batch
-        and ticks < 2 * delay
-        and 0 < weight == _most(network.weight)
-        and threshold == _least(network.threshold)
-        and not has_parallel_synapses(wiring_of(network))
-    ):
+    one_hop = in_step and batch and ticks < 2 * shortest
+    alike = 0 < lightest == heaviest and lowest == highest
+    if one_hop and alike and not has_parallel_synapses(wiring_of(network)):
         return "coincidence"
-    if (
-        weight < threshold
-        or _least(network.refractory) < ticks
-        or len(schedule.threshold_neuron)
-        or _most(schedule.base_threshold)
-    ):
+    own_thresholds = len(schedule.threshold_neuron) or not _all_zero(schedule.base_threshold)
+    if own_thresholds or lightest < highest or extremes(network.refractory)[0] < ticks:
         return "events"
     if not in_step:
         return "race"
     return "packed" if batch and "spikes" not in schedule.reads.outputs else "wave"
 
 
-def _least(values: NDArray[Any]) -> int:
-    return int(values[0] if is_uniform(values) else values.min())
-
-
-def _most(values: NDArray[Any]) -> int:
-    return int(values[0] if is_uniform(values) else values.max())
+def _all_zero(values: Ints) -> bool:
+    return extremes(values) == (0, 0)

@@ -9,14 +9,16 @@ from spikeprims.ir import Program, Recording
 from spikeprims.ir.network import wiring_of
 from spikeprims_numba.heap import Heap, new_heap, pop, push
 from spikeprims_numba.indexes import by_pre
-from spikeprims_numba.jit import Longs, Neurons, Values, helper, kernel, synapse_at
+from spikeprims_numba.jit import Longs, Neurons, Values, helper, kernel
 from spikeprims_numba.log import Log, is_full, log_end, log_learners, log_spikes
+from spikeprims_numba.machine import signed, span, synapse_at
 from spikeprims_numba.threads import run_trials
 
 
 class Inputs(NamedTuple):
     offsets: Longs
     order: Longs
+    pre: Neurons
     post: Neurons
     weight: Values
     delay: Values
@@ -28,12 +30,15 @@ class Inputs(NamedTuple):
 
 
 class State(NamedTuple):
-    """`lead` is by how many ticks a neuron's first input beats the trial's end, so 0 is rest."""
+    """`lead` is by how many ticks a neuron's first input beats the trial's end, so 0 is rest.
+
+    `leaders` lists the synapses whose spike, when it was sent, had none ahead of it.
+    """
 
     lead: Longs
     fired: Neurons
     heap: Heap
-    learners: Longs
+    leaders: Longs
 
 
 def run(program: Program) -> Recording:
@@ -41,6 +46,7 @@ def run(program: Program) -> Recording:
     inputs = Inputs(
         wiring.offsets,
         by_pre(wiring),
+        network.pre,
         network.post,
         network.weight,
         network.delay,
@@ -63,17 +69,14 @@ def run(program: Program) -> Recording:
 
 
 @helper
-def _log_weights(inputs: Inputs, state: State, log: Log, trial: int, count: int) -> None:
-    """A synapse delivered one spike at most. It learned if that came just as its target fired."""
+def _log_weights(inputs: Inputs, state: State, log: Log, trial: int, leaders: int) -> None:
+    """A synapse learned if its one spike was still in the lead when its target fired."""
     learners = 0
-    for sender in state.fired[:count]:
-        for slot in range(inputs.offsets[sender], inputs.offsets[sender + 1]):
-            synapse = synapse_at(inputs.order, slot)
-            lead = state.lead[sender] - inputs.delay[synapse]
-            if state.lead[inputs.post[synapse]] == lead > 0 and inputs.learning_rate[synapse]:
-                state.learners[learners] = synapse
-                learners += 1
-    first = log_learners(log, trial, state.learners, learners)
+    for synapse in state.leaders[:leaders]:
+        lead = state.lead[inputs.pre[synapse]] - inputs.delay[synapse]
+        state.leaders[learners] = synapse
+        learners += state.lead[inputs.post[synapse]] == lead and inputs.learning_rate[synapse] != 0
+    first = log_learners(log, trial, state.leaders, learners)
     for row in range(first, first + learners):
         learner = log.weights[1, row]
         log.weights[2, row] = inputs.weight[learner] + inputs.learning_rate[learner]
@@ -86,7 +89,7 @@ def _simulate(inputs: Inputs, state: State, log: Log, start: int, stop: int, wor
         if work <= 0 or is_full(log):
             return trial
         end = inputs.ticks[trial] + 1
-        queued = count = last_spike = events = 0
+        queued = count = leaders = last_spike = events = 0
         for entry in range(inputs.drive_offsets[trial], inputs.drive_offsets[trial + 1]):
             neuron, due = inputs.drive_neuron[entry], inputs.drive_tick[entry]
             if end - due > lead[neuron]:
@@ -107,17 +110,22 @@ def _simulate(inputs: Inputs, state: State, log: Log, start: int, stop: int, wor
             last_spike = tick
             for index in range(before, count):
                 sender = fired[uint64(index)]
-                for slot in range(inputs.offsets[sender], inputs.offsets[sender + 1]):
+                for slot in span(inputs.offsets, sender):
                     synapse = synapse_at(inputs.order, slot)
                     target, due = inputs.post[synapse], tick + inputs.delay[synapse]
                     events += due < end
+                    if end - due < lead[target] or due >= end:
+                        continue
+                    if log.weights.size:
+                        state.leaders[leaders] = synapse
+                        leaders += 1
                     if end - due > lead[target]:
                         lead[target] = end - due
-                        push(heap, queued, due, np.int64(target))
+                        push(heap, queued, due, signed(target))
                         queued += 1
         log_end(log, last_spike, events)
         if log.weights.size:
-            _log_weights(inputs, state, log, trial, count)
+            _log_weights(inputs, state, log, trial, leaders)
         for index in range(count):
             lead[fired[uint64(index)]] = 0
         work -= 2 * events + 32 * count + 16

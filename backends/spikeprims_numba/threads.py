@@ -1,6 +1,7 @@
 """Running a kernel over a batch: in short slices, so that Ctrl-C is heard, and on every core."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from threading import Lock, Thread
 from typing import Any
 
@@ -9,6 +10,7 @@ from numba import config
 
 from spikeprims import progress
 from spikeprims.ir import Activity, Program, Recording, Spikes, TickCounts, WeightChanges
+from spikeprims_numba.jit import Table
 from spikeprims_numba.log import EVENTS, SPIKES, TICKS_HIGH, TICKS_LOW, Log, new_log
 
 Kernel = Callable[[Any, Any, Log, int, int, int], int]
@@ -34,10 +36,11 @@ def run_trials(
     done = workers[0].run_slice(0, trials, FIRST_SLICE)
     progress.advance(done)
     if done < trials:
-        cores = min(config.NUMBA_NUM_THREADS, -((done - trials) // group))
-        for _ in range(cores - 1):
+        # As many trials as fitted the first slice are the fewest that are worth a call.
+        rest, fewest = range(done, trials), max(done, group)
+        for _ in range(min(config.NUMBA_NUM_THREADS, len(rest[::fewest])) - 1):
             workers.append(_Worker(kernel, inputs, new_state(), new_log(program, workers[0].log)))
-        _Batch(range(done, trials), group, workers).run()
+        _Batch(rest, group, fewest, workers).run()
     return _collect(program, workers)
 
 
@@ -47,26 +50,32 @@ class _Worker:
     def __init__(self, kernel: Kernel, inputs: Any, state: Any, log: Log) -> None:
         self._kernel, self._inputs, self._state = kernel, inputs, state
         self.log = log
-        self.pieces: list[tuple[str, int, Any]] = []
+        self.pieces: list[tuple[int, str, Table]] = []
         self.finished = 0
 
     def run_slice(self, start: int, stop: int, work: int) -> int:
-        log = self.log
-        reached = self._kernel(self._inputs, self._state, log, start, stop, work)
-        for name, rows in zip(_TABLES, log.tally[:3].tolist(), strict=True):
-            if rows:
-                self.pieces.append((name, start, getattr(log, name)[:, :rows].copy()))
-        log.tally[:3] = 0
+        reached = self._kernel(self._inputs, self._state, self.log, start, stop, work)
+        for name, count in zip(_TABLES, self.log.tally[:3].tolist(), strict=True):
+            if count:
+                self.pieces.append((start, name, self._take(name, count)))
+        self.log.tally[:3] = 0
         return reached
+
+    def _take(self, name: str, count: int) -> Table:
+        """Copy a few rows. With many, keep the table and give the log a new one."""
+        table: Table = getattr(self.log, name)
+        if 4 * count < table.shape[1]:
+            return table[:, :count].copy()
+        fresh: dict[str, Any] = {name: np.empty_like(table)}
+        self.log = self.log._replace(**fresh)
+        return table[:, :count]
 
 
 class _Batch:
     """Workers claim shrinking blocks of trials, so that they finish together."""
 
-    def __init__(self, trials: range, group: int, workers: list[_Worker]) -> None:
-        self._unclaimed, self._group, self._workers = trials, group, workers
-        # As many trials as fitted the first slice are the fewest that are worth a call.
-        self._fewest = max(trials.start, group)
+    def __init__(self, trials: range, group: int, fewest: int, workers: list[_Worker]) -> None:
+        self._unclaimed, self._group, self._fewest, self._workers = trials, group, fewest, workers
         self._lock = Lock()
         self._reported = 0
         self._errors: list[BaseException] = []
@@ -121,10 +130,10 @@ class _Batch:
 def _collect(program: Program, workers: list[_Worker]) -> Recording:
     outputs: dict[str, Any] = {}
     log, others = workers[0].log, [worker.log for worker in workers[1:]]
-    pieces = sorted((piece for each in workers for piece in each.pieces), key=lambda p: p[1])
+    pieces = sorted((piece for each in workers for piece in each.pieces), key=itemgetter(0))
     for name in program.schedule.reads.outputs:
         if name in _TABLES:
-            own = [rows for table, _, rows in pieces if table == name]
+            own = [rows for _, table, rows in pieces if table == name]
             rows = own[0] if len(own) == 1 else np.hstack([np.zeros((3, 0), np.int64), *own])
             outputs[name] = _TABLES[name](rows[0], rows[1], rows[2])
         elif name == "counts_by_neuron":

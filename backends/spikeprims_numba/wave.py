@@ -7,13 +7,15 @@ from numpy import uint64
 
 from spikeprims.ir import Program, Recording
 from spikeprims_numba.in_step import InStep, in_step
-from spikeprims_numba.jit import Flags, Neurons, kernel
+from spikeprims_numba.jit import Flags, Neurons, helper, kernel
 from spikeprims_numba.log import Log, is_full, log_end, log_spikes
+from spikeprims_numba.machine import span
 from spikeprims_numba.threads import run_trials
 
 
 class State(NamedTuple):
     has_fired: Flags
+    reached: Flags
     fired: Neurons
 
 
@@ -21,14 +23,47 @@ def run(program: Program) -> Recording:
     neurons = program.network.neurons
 
     def new_state() -> State:
-        return State(np.zeros(neurons, np.uint8), np.empty(neurons + 1, np.uint32))
+        return State(
+            np.zeros(neurons, np.uint8),
+            np.zeros(neurons, np.uint8),
+            np.empty(neurons + 1, np.uint32),
+        )
 
     return run_trials(program, _simulate, in_step(program), new_state)
 
 
+@helper
+def _spread(inputs: InStep, state: State, senders: Neurons, count: int) -> int:
+    """Deliver the senders' spikes. Give how many neurons have then fired."""
+    for sender in senders:
+        for slot in span(inputs.offsets, sender):
+            target = inputs.targets[slot]
+            if not state.has_fired[target]:
+                state.has_fired[target] = 1
+                state.fired[uint64(count)] = target
+                count += 1
+    return count
+
+
+@helper
+def _flood(inputs: InStep, state: State, senders: Neurons, count: int) -> int:
+    """The same without a branch, where the events are enough to pay for visiting every neuron."""
+    has_fired, reached, fired = state
+    for sender in senders:
+        for slot in span(inputs.offsets, sender):
+            reached[inputs.targets[slot]] = 1
+    for neuron in range(len(reached)):
+        fired[uint64(count)] = neuron
+        count += reached[neuron] > has_fired[neuron]
+    for neuron in range(len(reached)):
+        has_fired[neuron] |= reached[neuron]
+        reached[neuron] = 0
+    return count
+
+
 @kernel
 def _simulate(inputs: InStep, state: State, log: Log, start: int, stop: int, work: int) -> int:
-    has_fired, fired = state
+    has_fired, _, fired = state
     for trial in range(start, stop):
         if work <= 0 or is_full(log):
             return trial
@@ -44,18 +79,16 @@ def _simulate(inputs: InStep, state: State, log: Log, start: int, stop: int, wor
             tick += inputs.delay
             if tick > inputs.ticks[trial]:
                 break
-            senders, sent = range(sent, count), count
-            for index in senders:
-                sender = fired[uint64(index)]
-                first, end = inputs.offsets[sender], inputs.offsets[sender + 1]
-                events += end - first
-                if count == len(has_fired):
-                    continue
-                for slot in range(uint64(first), uint64(end)):
-                    target = inputs.targets[slot]
-                    fired[uint64(count)] = target
-                    count += 1 - has_fired[target]
-                    has_fired[target] = 1
+            senders, sent, due = fired[sent:count], count, 0
+            for sender in senders:
+                due += inputs.offsets[sender + 1] - inputs.offsets[sender]
+            events += due
+            if count == len(has_fired):
+                break
+            if due > len(has_fired):
+                count = _flood(inputs, state, senders, count)
+            else:
+                count = _spread(inputs, state, senders, count)
         log_end(log, last_spike, events)
         for index in range(count):
             has_fired[fired[uint64(index)]] = 0

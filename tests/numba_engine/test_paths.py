@@ -1,8 +1,14 @@
 """Every path gives the reference's recording."""
 
+import itertools
+
+import numpy as np
 import pytest
 
 from spikeprims.backend.difference import first_difference
+from spikeprims.ir import Network, Program, Reads, Schedule, Trial
+from spikeprims.ir.network import MAX_TICK
+from spikeprims.ir.reads import OUTPUTS
 from spikeprims_numba import PATHS, NumbaBackend, path_for
 from spikeprims_reference import ReferenceBackend
 
@@ -27,3 +33,84 @@ def test_slices_and_threads_change_nothing(random_program, path, monkeypatch):
     monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 3)
     for seed in range(400, 480):
         assert difference(random_program(path, seed)) is None, f"seed {seed}"
+
+
+def program_of(trials=1, reads="spikes", ticks=5, drive=((0, 0),), own=None, **parameters):
+    ring = Network(4, [0, 1, 2, 3], [1, 2, 3, 0], **{"refractory": 5, **parameters})
+    trial = Trial(ticks, drive, base_threshold=own)
+    return Program(ring, Schedule.from_trials([trial] * trials, Reads(reads)))
+
+
+@pytest.mark.parametrize(
+    ("path", "properties"),
+    [
+        ("wave", {}),
+        ("wave", {"trials": 8}),
+        ("wave", {"trials": 7, "reads": "last_spike"}),
+        ("packed", {"trials": 8, "reads": "last_spike"}),
+        ("race", {"learning_rate": 1}),
+        ("race", {"delay": [1, 2, 1, 1]}),
+        ("race", {"drive": [(1, 0)]}),
+        ("coincidence", {"trials": 8, "ticks": 1, "threshold": 2, "own": 1}),
+        ("events", {"trials": 8, "ticks": 2, "threshold": 2}),
+        ("events", {"trials": 8, "ticks": 1, "weight": -1}),
+        ("events", {"refractory": 4}),
+        ("events", {"threshold": [1, 2, 1, 1]}),
+        ("events", {"own": 2}),
+        ("events", {"trials": 0}),
+    ],
+)
+def test_properties_choose_the_path(path, properties):
+    program = program_of(**properties)
+    assert path_for(program) == path
+    assert difference(program) is None
+
+
+@pytest.mark.parametrize(
+    ("path", "parameters", "trials", "ticks"),
+    [
+        ("events", {"threshold": 2, "refractory": 2, "learning_rate": 1}, 4, 6),
+        ("race", {"refractory": 9, "learning_rate": 1}, 12, 9),
+        ("wave", {"refractory": 9}, 12, 9),
+        ("coincidence", {}, 3000, 1),
+    ],
+)
+def test_large_programs_fill_the_tables_many_times(path, parameters, trials, ticks):
+    rng = np.random.default_rng(0)
+    arcs = np.unique(rng.integers(9000, size=(140_000, 2)), axis=0)
+    drive = rng.integers(9000, size=(trials, 200 if path == "events" else 3))
+    schedule = Schedule.driving(drive, ticks=ticks, reads=Reads(*OUTPUTS))
+    program = Program(Network(9000, *arcs.T, **parameters), schedule)
+    assert path_for(program) == path
+    assert difference(program) is None
+
+
+def test_packed_counts_pass_what_a_byte_and_a_table_hold():
+    # A star, whose leaves all fire at once, with a long tail.
+    pre, post = [0] * 600 + list(range(600, 1200)), range(1, 1201)
+    schedule = Schedule.driving([[0]] * 130, ticks=1200, reads=Reads(*OUTPUTS[1:]))
+    program = Program(Network(1201, pre, post, refractory=1200), schedule)
+    assert path_for(program) == "packed"
+    assert difference(program) is None
+
+
+def test_the_queue_grows_with_the_spikes_in_flight():
+    clock = Network(2, [0, 0], [0, 1], delay=[1, 900])
+    assert difference(Program(clock, Schedule.driving([[0]], ticks=2000))) is None
+
+
+@pytest.mark.parametrize("parameters", [{}, {"refractory": MAX_TICK}])
+@pytest.mark.parametrize("delay", [MAX_TICK, [MAX_TICK, MAX_TICK - 1]])
+def test_idle_ticks_are_skipped_and_their_sum_may_pass_64_bits(parameters, delay):
+    pair = Network(3, [0, 0], [1, 2], delay=delay, **parameters)
+    for reads, trials in itertools.product(["spikes", "last_spike"], [5, 9]):
+        schedule = Schedule.driving([[0]] * trials, ticks=MAX_TICK, reads=Reads(reads))
+        assert NumbaBackend().run(Program(pair, schedule)).activity.ticks == trials * MAX_TICK
+        assert difference(Program(pair, schedule)) is None
+
+
+def test_one_wiring_may_change_its_delays():
+    network = Network(3, [0, 0, 1], [1, 2, 2], threshold=[1, 1, 2], leak=False)
+    for delay in ([1, 3, 1], [3, 1, 1], [1, 3, 1]):
+        program = Program(network.replace(delay=delay), Schedule.driving([[0]], ticks=5))
+        assert difference(program) is None
