@@ -12,6 +12,7 @@ from spikeprims.errors import InputError
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import Graph, Vertex, has_arc, require_undirected, tuples_of
 from spikeprims.ir import Network, Reads, Recording, Schedule
+from spikeprims.ir.network import wiring_of
 from spikeprims.primitives.neighbors import EVOKED, drive_each, neighbor_neurons
 from spikeprims.primitives.options import TriangleMethod, require_method
 from spikeprims.query import Query
@@ -165,12 +166,11 @@ def one_way(graph: Graph) -> tuple[Network, Schedule]:
     """
     if graph.network not in _ONE_WAY:
         pre, post = graph.network.pre, graph.network.post
+        degree = wiring_of(graph.network).out_degree
         rank = np.empty(len(graph), dtype=np.int32)
-        rank[np.argsort(np.bincount(pre, minlength=len(graph)), kind="stable")] = np.arange(
-            len(graph)
-        )
-        upward = rank[pre] < rank[post]
-        pre, post = frozen(pre[upward]), frozen(post[upward])
+        rank[np.argsort(degree, kind="stable")] = np.arange(len(graph))
+        upward = np.flatnonzero(np.repeat(rank, degree) < rank.take(post))
+        pre, post = frozen(pre.take(upward)), frozen(post.take(upward))
         edges = _rows(np.minimum(pre, post), np.maximum(pre, post))
         _ONE_WAY[graph.network] = (
             Network(len(graph), pre, post, threshold=2),
