@@ -82,6 +82,9 @@ def _from_networkx(graph: Any) -> Graph:
     vertices = list(graph)
     index = dict(zip(vertices, range(len(vertices)), strict=True))
     rows = list(map(adjacency.__getitem__, vertices))
+    if getattr(graph, "frozen", False):
+        # In a view of a multigraph, a row's length also counts the neighbours that are hidden.
+        rows = [dict(iter(row.items())) for row in rows]
     tail = np.repeat(np.arange(len(vertices)), list(map(len, rows)))
     head = np.fromiter(map(index.__getitem__, chain.from_iterable(rows)), np.int64, len(tail))
     if graph.is_multigraph():

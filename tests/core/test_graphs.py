@@ -155,3 +155,8 @@ def test_bad_questions(question, message):
 def test_a_result_is_brief_and_as_true_as_its_value():
     assert len(repr(sp.distances(nx.path_graph(500), 0))) < 200
     assert not sp.is_clique(nx.path_graph(3), [0, 2])
+
+
+def test_a_view_of_a_multigraph_maps_only_the_edges_that_it_shows():
+    view = nx.MultiGraph([(0, 1), (1, 2), (0, 2)]).edge_subgraph([(0, 1, 0), (1, 2, 0)])
+    assert sp.distances(view, 0, backend="reference").value == {0: 0, 1: 1, 2: 2}
