@@ -9,9 +9,9 @@ _FUNCTIONS = """
     all_pairs_dijkstra_path_length all_pairs_shortest_path_length ancestors average_clustering
     average_shortest_path_length bfs_layers center closeness_centrality clustering color
     connected_components core_number descendants descendants_at_distance diameter
-    dijkstra_path_length eccentricity ego_graph find_cliques girth harmonic_centrality has_cycle
+    dijkstra_path_length eccentricity ego_graph find_cliques girth harmonic_centrality
     has_path is_bipartite is_connected is_directed_acyclic_graph is_forest is_strongly_connected
-    is_tree is_weakly_connected k_core k_crust k_shell k_truss max_weight_clique
+    is_tree is_weakly_connected k_core k_crust k_shell k_truss
     maximum_spanning_edges maximum_spanning_tree minimum_spanning_edges minimum_spanning_tree
     multi_source_dijkstra_path_length node_connected_component number_connected_components
     number_strongly_connected_components number_weakly_connected_components periphery radius sets

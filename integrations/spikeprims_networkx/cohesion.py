@@ -94,13 +94,3 @@ def find_cliques(G: Any) -> Iterator[list[Any]]:
     with query_of(G) as query:
         for members, sizes in clique_batches(query):
             yield from lists_of(query.graph, members, sizes)
-
-
-def _unweighted(arguments: dict[str, Any]) -> str | None:
-    return None if arguments["weight"] is None else "only `weight=None` is supported"
-
-
-@covers(_unweighted)
-def max_weight_clique(G: Any, weight: None) -> tuple[list[Any], int]:
-    clique = ask(sp.maximum_clique, G)
-    return clique, len(clique)

@@ -147,10 +147,5 @@ def topological_sort(G: Any) -> Iterator[Any]:
 
 
 @covers()
-def has_cycle(G: Any) -> bool:
-    return sum(map(len, _generations(G))) < len(G)
-
-
-@covers()
 def is_directed_acyclic_graph(G: Any) -> bool:
-    return bool(G.is_directed()) and not has_cycle(G)
+    return bool(G.is_directed()) and sum(map(len, _generations(G))) == len(G)

@@ -53,7 +53,7 @@ class Cover:
 
     @cached_property
     def _original(self) -> Any:
-        return nx.utils.backends._registered_algorithms[self.function.__name__].orig_func
+        return original(self.function.__name__)
 
     @cached_property
     def _offered(self) -> Signature:
@@ -73,6 +73,11 @@ def covers(*conditions: Condition) -> Callable[[_Function], _Function]:
         return function
 
     return register
+
+
+def original(name: str) -> Any:
+    """NetworkX's own code for a function, without the dispatch."""
+    return nx.utils.backends._registered_algorithms[name].orig_func
 
 
 def undirected(arguments: dict[str, Any]) -> str | None:

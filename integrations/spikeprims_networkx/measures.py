@@ -21,23 +21,24 @@ def eccentricity(G: Any, v: Any, weight: Any) -> Any:
     return found[v] if v in G else found
 
 
+# `usebounds` chooses between two of NetworkX's methods, which give the same answer.
 @covers(exact_weights)
-def diameter(G: Any, weight: Any) -> Any:
+def diameter(G: Any, usebounds: bool, weight: Any) -> Any:
     return max(eccentricity(G, None, weight).values())
 
 
 @covers(exact_weights)
-def radius(G: Any, weight: Any) -> Any:
+def radius(G: Any, usebounds: bool, weight: Any) -> Any:
     return min(eccentricity(G, None, weight).values())
 
 
 @covers(exact_weights)
-def periphery(G: Any, weight: Any) -> list[Any]:
+def periphery(G: Any, usebounds: bool, weight: Any) -> list[Any]:
     return _attaining(max, eccentricity(G, None, weight))
 
 
 @covers(exact_weights)
-def center(G: Any, weight: Any) -> list[Any]:
+def center(G: Any, usebounds: bool, weight: Any) -> list[Any]:
     return _attaining(min, eccentricity(G, None, weight))
 
 

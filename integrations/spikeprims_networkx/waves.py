@@ -28,7 +28,7 @@ def exact_weights(arguments: dict[str, Any]) -> str | None:
         return None
     if callable(weight):
         return "the weight is a function"
-    lengths = [length for _, _, length in arguments["G"].edges(data=weight, default=1)]
+    lengths = [data.get(weight, 1) for _, _, data in arguments["G"].edges(data=True)]
     if set(map(type, lengths)) not in (set(), {int}, {float}):
         return "the weights are neither all `int` nor all `float`"
     if not all(0 < length < math.inf for length in set(lengths)):
@@ -52,7 +52,8 @@ class Waves:
         self._unit: float = 1
         self._horizon, delay = len(graph) - 1, graph.network.delay
         if self._weighted and graph.edge_count:
-            tails, heads, lengths = zip(*G.edges(data=weight, default=1), strict=True)
+            tails, heads, attributes = zip(*G.edges(data=True), strict=True)
+            lengths = [data.get(weight, 1) for data in attributes]
             scale = _scale(lengths)
             whole = np.ldexp(lengths, scale.bit_length() - 1).astype(np.int64)
             records = LengthRecords(self._neurons(tails), self._neurons(heads), whole)
