@@ -45,7 +45,7 @@ def draw(story: Story) -> Figure:
     heading = textwrap.wrap(style.drawable(story.heading, 400), 135)
     top = _FOOT + _ROW * len(story.scenes)
     height = top + _LINE * len(heading) + 0.15
-    figure = _Page(figsize=(_WIDTH, height), dpi=130, facecolor="white")
+    figure = _Page(figsize=(_WIDTH, height), dpi=110, facecolor="white")
     figure.set_layout_engine("none")
 
     def write(text: str, y: float, **look: Any) -> None:

@@ -83,18 +83,19 @@ def _move(points: Points, tail: Ints, head: Ints, heat: float) -> Points:
     """Edges pull with their length squared, all pairs push with 1 / distance, and gravity holds."""
     count = len(points)
     along = points[head] - points[tail]
-    length = np.abs(along)
-    pull = along * length
+    # Dense graphs get softer springs, or they would shrink to a dot beside their loose vertices.
+    stiffness = np.abs(along) * min(1.5 * count / max(len(tail), 1), 1)
+    pull = along * stiffness
 
     def total(at_tail: Points, at_head: Points) -> Points:
         return np.bincount(tail, at_tail, count) + np.bincount(head, at_head, count)
 
     outward = points - points.mean()
     spread = np.mean(np.abs(outward) ** 2) + 1e-9
-    gravity = max(0.15 * count / spread, 0.1)
+    gravity = max(0.15 * count / spread, 1 if count <= _MOST_PAIRWISE else 0.1)
     force = total(pull.real, -pull.real) + 1j * total(pull.imag, -pull.imag)
     force += _push(points) - gravity * outward
-    move = force / (1.5 * total(length, length) + 2 * gravity + 1)
+    move = force / (1.5 * total(stiffness, stiffness) + 2 * gravity + 1)
     farthest = 0.3 * heat * np.sqrt(spread)
     limited: Points = move * farthest / np.maximum(np.abs(move), farthest)
     return limited
