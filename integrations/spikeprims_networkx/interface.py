@@ -11,8 +11,8 @@ __all__ = ["can_run", "convert_from_nx", "convert_to_nx", "on_start_tests"]
 _CALLED_BY_TESTS = """
     compose compose_all convert_node_labels_to_integers dijkstra_path disjoint_union
     disjoint_union_all find_cliques_recursive is_isomorphic isolates multi_source_dijkstra
-    number_of_selfloops relabel_nodes set_edge_attributes set_node_attributes
-    single_source_dijkstra single_source_dijkstra_path union union_all
+    multi_source_dijkstra_path number_of_selfloops relabel_nodes set_edge_attributes
+    set_node_attributes single_source_dijkstra single_source_dijkstra_path union union_all
 """
 
 

@@ -31,9 +31,11 @@ def exact_weights(arguments: dict[str, Any]) -> str | None:
     lengths = [data.get(weight, 1) for _, _, data in arguments["G"].edges(data=True)]
     if set(map(type, lengths)) not in (set(), {int}, {float}):
         return "the weights are neither all `int` nor all `float`"
-    if not all(0 < length < math.inf for length in set(lengths)):
-        return "a weight is not a finite number above 0"
-    if Fraction(max(lengths, default=0)) * _scale(lengths) * len(arguments["G"]) > _EXACT:
+    if not all(0 <= length < math.inf for length in set(lengths)):
+        return "a weight is negative or not finite"
+    count = len(arguments["G"])
+    longest = Fraction(max(lengths, default=0)) * _scale(lengths) * count
+    if longest * (count if 0 in lengths else 1) > _EXACT:
         return "sums of the weights could be rounded"
     return None
 
@@ -50,13 +52,21 @@ class Waves:
         self._graph = graph = graph_of(G)
         self._weighted = weight is not None
         self._unit: float = 1
+        self._stretch = 1
         self._horizon, delay = len(graph) - 1, graph.network.delay
-        if self._weighted and graph.edge_count:
-            tails, heads, attributes = zip(*G.edges(data=True), strict=True)
+        edges = (
+            [edge for edge in G.edges(data=True) if edge[0] != edge[1]] if self._weighted else []
+        )
+        if edges:
+            tails, heads, attributes = zip(*edges, strict=True)
             lengths = [data.get(weight, 1) for data in attributes]
             scale = _scale(lengths)
-            whole = np.ldexp(lengths, scale.bit_length() - 1).astype(np.int64)
-            records = LengthRecords(self._neurons(tails), self._neurons(heads), whole)
+            ticks = np.ldexp(np.array(lengths, float), scale.bit_length() - 1).astype(np.int64)
+            if not ticks.all():
+                # No delay is 0. With time stretched, a path's extra ticks stay below one unit.
+                self._stretch = len(graph)
+                ticks = np.maximum(ticks * self._stretch, 1)
+            records = LengthRecords(self._neurons(tails), self._neurons(heads), ticks)
             delay, unit, self._horizon, _ = delays_of(with_lengths(graph, lambda: records))
             self._unit = type(lengths[0])(unit / scale)
         network = graph.network
@@ -81,7 +91,8 @@ class Waves:
         waves = self._run(self._neurons(vertices)[:, None], self._horizon, reads)
         if (waves.counts_by_trial < len(self._graph)).any():
             return None
-        return dict(zip(vertices, self._lengths(waves.last_spike), strict=True))
+        farthest = (length or 0 for length in self._lengths(waves.last_spike))
+        return dict(zip(vertices, farthest, strict=True))
 
     def _distances(self, sources: Ints, cutoff: Any) -> Iterator[dict[Any, Any]]:
         wave, tick, neuron = self._run(sources, self._last_tick(cutoff), Reads("spikes")).spikes
@@ -92,10 +103,12 @@ class Waves:
     def _last_tick(self, cutoff: Any) -> int:
         if cutoff is None or cutoff >= self._horizon * self._unit:
             return self._horizon
-        if cutoff <= 0:
+        if cutoff < 0:
             return 0
-        # Counting hops, NetworkX takes another step whenever it is still short of the cutoff.
-        return int(cutoff // self._unit) if self._weighted else math.ceil(cutoff)
+        if not self._weighted:
+            # Counting hops, NetworkX takes another step whenever it is still short of the cutoff.
+            return int(np.ceil(cutoff))
+        return min((int(cutoff // self._unit) + 1) * self._stretch - 1, self._horizon)
 
     def _run(self, sources: Ints, ticks: int, reads: Reads) -> Recording:
         with query_of(self._graph) as query:
@@ -106,6 +119,8 @@ class Waves:
         return np.fromiter(map(self._graph.index, vertices), np.int64)
 
     def _lengths(self, ticks: Ints) -> list[Any]:
-        lengths: list[Any] = (ticks * self._unit).tolist()
+        lengths: list[Any] = (ticks // self._stretch * self._unit).tolist()
         # A source is at the integer 0, whatever the weights are.
-        return [length or 0 for length in lengths] if type(self._unit) is float else lengths
+        for source in np.flatnonzero(ticks == 0):
+            lengths[source] = 0
+        return lengths

@@ -30,7 +30,8 @@ class Reach(NamedTuple):
     def closeness(self, vertices: int | None) -> Floats:
         """One over the mean distance, times the share of `vertices` that count in that mean."""
         share = 1 if vertices is None else self.others / max(vertices - 1, 1)
-        return self.others / np.maximum(self.distance, 1) * share
+        scores: Floats = self.others / np.maximum(self.distance, 1) * share
+        return scores
 
 
 def closeness_centrality(

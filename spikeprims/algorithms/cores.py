@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from spikeprims.algorithms.firing import arcs_within, cascade, silent
-from spikeprims.arrays import Ints, integers
+from spikeprims.arrays import Ints
 from spikeprims.backend.registry import BackendChoice
+from spikeprims.errors import InputError
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import names_of, require_undirected, tuples_of
 from spikeprims.ir import Network
-from spikeprims.ir.network import wiring_of
+from spikeprims.ir.network import MAX_NEURONS, wiring_of
 from spikeprims.primitives.neighbors import EVOKED
 from spikeprims.primitives.subgraphs import Subgraph
 from spikeprims.primitives.triangles import drive_every_edge, one_way
@@ -110,4 +111,6 @@ def _sides_of_triangles(query: Query, edges: Network) -> Ints:
 
 
 def _checked(k: int) -> int:
-    return int(integers("k", k, length=1, low=0, high=2**31)[0])
+    if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 0 <= k <= MAX_NEURONS:
+        raise InputError(f"k is {k!r:.40}, but must be a whole number from 0 to {MAX_NEURONS:,}.")
+    return int(k)

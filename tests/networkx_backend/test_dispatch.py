@@ -52,11 +52,11 @@ def graphs():
         graph.add_nodes_from(choose.sample(range(7), 7), colour="red")
         for _ in range(edges):
             ends = choose.sample(range(7), 2)
-            whole = choose.choice([2, 4, 6])
+            whole = choose.choice([2, 4, 6] if shape == "upward" else [0, 0, 2, 4, 6])
             ends = sorted(ends) if shape == "upward" else ends
             graph.add_edge(*ends, whole=whole, halves=whole / 4, weight=choose.randint(1, 3))
         if shape == "loops":
-            graph.add_edge(3, 3, whole=1, halves=0.5)
+            graph.add_edge(3, 3, whole=0, halves=0.5)
         yield graph
     yield from (nx.empty_graph(size, kind) for size in (0, 1) for kind in KINDS[:2])
     yield from (
@@ -138,9 +138,8 @@ def weighted_path(*lengths):
 @pytest.mark.parametrize(
     ("function", "graph", "arguments", "reason"),
     [
-        (nx.diameter, weighted_path(1, 0), {"weight": "weight"}, "above 0"),
-        (nx.diameter, weighted_path(1, -2), {"weight": "weight"}, "above 0"),
-        (nx.diameter, weighted_path(1.0, math.nan), {"weight": "weight"}, "above 0"),
+        (nx.diameter, weighted_path(1, -2), {"weight": "weight"}, "negative or not finite"),
+        (nx.diameter, weighted_path(1.0, math.nan), {"weight": "weight"}, "negative or not finite"),
         (nx.diameter, weighted_path(0.1, 0.2), {"weight": "weight"}, "rounded"),
         (nx.diameter, weighted_path(1e-300, 1e300), {"weight": "weight"}, "rounded"),
         (nx.diameter, weighted_path(1, 0.5), {"weight": "weight"}, "neither all"),
