@@ -12,6 +12,8 @@ from spikeprims.graphs.readers.sample import Row, is_number, sample, usual_width
 from spikeprims.graphs.readers.separator import SEPARATOR_LINE, find_separator
 from spikeprims.graphs.readers.text import Text, shown
 
+_HASHTAG = re.compile(r"#\w")
+
 
 class Layout(NamedTuple):
     """`header` is empty if there is none, and `width` is the usual number of fields in a row."""
@@ -42,7 +44,8 @@ def find_layout(text: Text, options: Options) -> Layout:
         refuse_lookalike(text, rows[titles:])
     first, body = rows[titles], rows[titles + has_header :]
     if not body and separator:  # Every source may be a hashtag.
-        body = sample(text, text.next_line(first.at), separator, comments=b"")
+        below = sample(text, text.next_line(first.at), separator, comments=b"")
+        body = [row for row in below if _HASHTAG.match(row.fields[0])]
     if not body:
         raise text.bad_line(
             first.at, "is a header with no edges below. If it is an edge, pass --no-header."
@@ -58,19 +61,19 @@ def find_layout(text: Text, options: Options) -> Layout:
     if not separator and ends != (0, 1) and len(header) > width:
         raise text.bad_line(first.at, "has more names than rows have fields. Quote each name.")
     words = list(map(columns.keyword, header))
-    thirds = [row.fields[2] for row in body if len(row.fields) > 2]
-    has_dictionaries = not header and any(third[:2] in ("{}", "{'", '{"') for third in thirds)
+    extras = (field for row in body for field in row.fields[2:])
+    has_dictionaries = not header and any(field[:2] in ("{}", "{'", '{"') for field in extras)
     heads = [row.fields[ends[1]] for row in body if len(row.fields) > ends[1]]
     return Layout(
         separator,
         start,
         header,
-        max(width, len(header)),
+        len(header) if len(header) > 2 else width,
         ends,
         2 if has_dictionaries else _length_column(text, header, ends, width, options),
         words.index("type") if "type" in words else None,
         has_dictionaries,
-        has_hash_names=bool(has_header and separator) or any(re.match(r"#\w", h) for h in heads),
+        has_hash_names=bool(has_header and separator) or any(map(_HASHTAG.match, heads)),
     )
 
 

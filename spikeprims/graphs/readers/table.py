@@ -47,6 +47,8 @@ def _columns(text: Text, layout: Layout) -> tuple[Spans, Spans, Spans]:
         ends.append(Spans(*(np.stack(pair, 1).ravel() for pair in zip(tails, heads, strict=True))))
         if layout.has_dictionaries:
             third, last = rows.column(2), rows.column(rows.width - 1)
+            misplaced = (third.size > 0) & ~text.starts_with(third, b"{")
+            text.forbid(misplaced, rows.at, f"has more than two names before its {{. {_QUOTE_THEM}")
             values.append(Spans(third.start, last.stop).blank(rows.width < 3))
             continue
         worded += _check_widths(text, layout, rows)
@@ -95,7 +97,8 @@ def _without_trailing_comments(text: Text, rows: Rows, layout: Layout) -> Rows:
     marks = marks[text.codes[rows.fields.start[marks] - 1] != ord('"')]
     row = np.maximum(np.searchsorted(rows.first, marks, side="right") - 1, 0)
     column = marks - rows.first[row]
-    comment = (column > max(layout.ends)) | ((column > 0) & (rows.fields.size[marks] == 1))
+    stands_alone = (column > 0) & (rows.fields.size[marks] == 1)
+    comment = stands_alone | (column >= max(len(layout.header), 2))
     width = rows.width.copy()
     np.minimum.at(width, row[comment], column[comment])
     return rows._replace(width=width)
@@ -142,7 +145,7 @@ def _check_first_row(
     """What only the whole table can tell about its header, or its lack of one."""
     vertices, tail, head = edges
     if layout.header:
-        if tail[0] == head[0] and vertices[0] in ("-", "--", "---"):
+        if vertices[:1] in (["-"], ["--"], ["---"]) and tail[0] == head[0]:
             raise text.bad_line(int(ends.start[0]), "is a row of units or a rule. Remove it.")
         names = [layout.header[end] for end in layout.ends]
         if all(name in vertices for name in names):
@@ -185,7 +188,5 @@ def _lengths(text: Text, layout: Layout, values: Spans, options: Options) -> Len
 
 def _dictionary_value(pattern: re.Pattern[str], dictionary: str) -> str:
     """From what NetworkX writes after an edge, such as {'weight': 4}."""
-    if not dictionary.startswith("{"):
-        return dictionary
     match = pattern.search(dictionary)
     return match[1] if match else ""

@@ -47,6 +47,7 @@ class Text:
         self.notes = notes
         self.end = len(padded) - len(PADDING)
         self.codes: NDArray[np.uint8] = np.frombuffer(padded, dtype=np.uint8)
+        self._first_statements: dict[bytes, int] = {}
 
     def line(self, offset: int) -> int:
         return self.data.count(b"\n", 0, min(offset, self.end - 1)) + 1
@@ -57,8 +58,10 @@ class Text:
 
     def first_statement(self, comment: bytes = rb"[#%]") -> int:
         """The start of the first line that is neither blank nor a comment, or else the end."""
-        found = re.search(rb"(?m)^[ \t]*(?!%b)\S" % comment, self.data)
-        return found.start() if found else self.end
+        if comment not in self._first_statements:
+            found = re.search(rb"(?m)^[ \t]*(?!%b)\S" % comment, self.data)
+            self._first_statements[comment] = found.start() if found else self.end
+        return self._first_statements[comment]
 
     def words(self, offset: int) -> list[bytes]:
         """The first words of the line that starts here."""
