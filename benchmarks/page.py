@@ -1,0 +1,56 @@
+"""The marked regions of the benchmark page. The page is the only store of the figures."""
+
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.tables import Table
+from spikeprims.files import replacing
+
+PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
+_PACKAGES = (
+    "numba numpy networkx scipy igraph rustworkx python-graphblas nest-simulator superneuromat "
+    "brian2 nengo lava-nc"
+)
+
+
+def render(tables: list[Table], public: bool) -> str:
+    parts = []
+    for table in tables:
+        lines = [table.columns, ["---"] * len(table.columns), *table.rows]
+        parts += [table.caption, "\n".join(f"| {' | '.join(cells)} |" for cells in lines)]
+    if not public:
+        parts.append("This run was without the public graphs.")
+    return "\n\n".join(filter(None, parts))
+
+
+def fill(page: Path, region: str, text: str) -> None:
+    start, end = f"<!-- {region} -->", f"<!-- /{region} -->"
+    before, opened, rest = page.read_text("utf-8").partition(start)
+    _, closed, after = rest.partition(end)
+    if not (opened and closed):
+        raise SystemExit(f"{page} needs the lines {start} and {end}, to hold that section.")
+    with replacing(page) as file:
+        file.write(f"{before}{start}\n\n{text}\n\n{end}{after}".encode())
+
+
+def tables_of(text: str) -> list[Table]:
+    tables = []
+    for caption, block in re.findall(r"^(?:([^|<\n].*)\n\n)?((?:\|.*\n)+)", text, re.MULTILINE):
+        columns, _, *rows = (
+            [cell.strip() for cell in line.split("|")[1:-1]] for line in block.splitlines()
+        )
+        tables.append(Table(columns, rows, caption))
+    return tables
+
+
+def versions() -> str:
+    from numba import config
+
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
+    packages = ", ".join(f"{name} {version(name)}" for name in _PACKAGES.split())
+    machine = f"{config.NUMBA_NUM_THREADS} cores of {model[1] if model else platform.machine()}"
+    python = platform.python_version()
+    return f"Measured on {machine} under {platform.system()}, with Python {python}, {packages}."

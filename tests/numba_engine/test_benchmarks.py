@@ -1,0 +1,72 @@
+"""The benchmark's own bookkeeping. Its peers are not installed for the tests."""
+
+import time
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from benchmarks import page
+from benchmarks.bench import Bench, Timing, require_equal
+from benchmarks.graphs import grid, power_law
+from benchmarks.plot import draw
+from benchmarks.sections import SECTIONS
+from benchmarks.tables import Limits, Races
+
+
+@pytest.fixture
+def races():
+    races = Races()
+    races.add("win", "g", Timing(0.001), "peer", Timing(0.02), target=10)
+    races.add("loss", "g", Timing(4), "peer", Timing(1), target=0.5)
+    races.add("limit", "g", Timing(2), "peer", Timing(4, stopped=True))
+    return races
+
+
+def test_losses_and_misses_are_plain(races):
+    assert [row[2:] for row in races.rows] == [
+        ["1 ms", "peer", "20 ms", "20x", "10x", "met"],
+        ["4 s", "peer", "1 s", "**0.25x**", "0.5x", "**missed** by 2x"],
+        ["2 s", "peer", "over 4 s", "over 2x", "", ""],
+    ]
+    limits = Limits()
+    limits.add("memory", 3, 2, " GB")
+    assert limits.rows == [["memory", "3 GB", "2 GB", "**missed** by 1.5x"]]
+
+
+def test_a_section_fills_its_own_region_and_the_plot(races, tmp_path):
+    copy = tmp_path / "page.md"
+    copy.write_text("<!-- a -->\nold\n<!-- /a -->\ntext\n<!-- b -->\nkept\n<!-- /b -->\n")
+    page.fill(copy, "a", page.render([races], public=True))
+    text = copy.read_text()
+    assert "old" not in text
+    assert text.endswith("<!-- /a -->\ntext\n<!-- b -->\nkept\n<!-- /b -->\n")
+    tables = page.tables_of(text)
+    assert [table.rows for table in tables] == [races.rows]
+    draw(tables, tmp_path / "page.png")
+    assert (tmp_path / "page.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_page_has_a_region_for_each_section():
+    text = page.PAGE.read_text("utf-8")
+    assert [name for name in SECTIONS if f"<!-- /{name} -->" not in text] == []
+
+
+@pytest.mark.parametrize("theirs", [[1, 3], [1], [[1, 2], [1, 2]]])
+def test_different_answers_end_the_run(theirs):
+    require_equal("job", np.array([1, 2]), [1, 2])
+    with pytest.raises(SystemExit, match="the answers differ"):
+        require_equal("job", np.array([1, 2]), theirs)
+
+
+def test_a_slow_contender_is_stopped(tmp_path):
+    timing = Bench(None, tmp_path, quick=False).time(lambda: time.sleep(60), limit=0.01)
+    assert timing == Timing(0.01, stopped=True)
+
+
+def test_generated_graphs_are_what_they_are_called():
+    assert nx.is_isomorphic(grid(50).networkx, nx.grid_2d_graph(5, 5))
+    graph = power_law(20_000).networkx
+    assert nx.is_connected(graph)
+    assert 19_000 < graph.number_of_edges() <= 20_000
+    assert max(degree for _, degree in graph.degree) > 200
