@@ -37,12 +37,14 @@ def uniform(value: object, length: int, dtype: DTypeLike = np.int64) -> NDArray[
 
 def extremes(array: NDArray[Any]) -> tuple[int, int]:
     """The least and the greatest value of an array that has some."""
-    distinct = compact(array)
     # NumPy takes microseconds to start a reduction, which a small query would notice.
-    if len(distinct) <= 32:
-        values = distinct.tolist()
+    if len(array) == 1 or is_uniform(array):
+        value = int(array.item(0))
+        return value, value
+    if len(array) <= 32:
+        values = array.tolist()
         return int(min(values)), int(max(values))
-    return int(distinct.min()), int(distinct.max())
+    return int(array.min()), int(array.max())
 
 
 def take(array: NDArray[Any], indices: Ints) -> NDArray[Any]:
