@@ -5,13 +5,14 @@ from spikeprims_lava.compat import import_lava
 from spikeprims_lava.loihi.backend import LoihiBackend
 from spikeprims_lava.loihi.fit import FitReport, fit
 from spikeprims_lava.loihi.processes import LoihiNetwork, lower_to_loihi
-from spikeprims_lava.lowering import lower
+from spikeprims_lava.lowering import Lowered, lower
 
 __all__ = [
     "FitReport",
     "LavaBackend",
     "LoihiBackend",
     "LoihiNetwork",
+    "Lowered",
     "fit",
     "import_lava",
     "lower",

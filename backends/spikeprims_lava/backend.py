@@ -23,13 +23,13 @@ def _simulate(tile: Tile) -> TileRaster:
 
     from spikeprims_lava.processes.probe import Probe
 
-    neurons, synapses = lower(tile.network)
+    lowered = lower(tile.network)
     with tempfile.TemporaryFile() as output:
         probe = Probe(tile, output)
-        probe.drive_out.connect(neurons.drive_in)
-        neurons.s_out.connect(probe.s_in)
+        probe.drive_out.connect(lowered.neurons.drive_in)
+        lowered.neurons.s_out.connect(probe.s_in)
         if tile.network.is_plastic:
-            probe.weight.connect_var(synapses.weight)
+            probe.weight.connect_var(lowered.synapses.weight)
         # The probe ends the run. Lava mishandles that in the last step, so there is one to spare.
         steps = RunSteps(tile.ticks + 2)
         # By default each channel buffers 64 whole vectors, though the processes move in step.

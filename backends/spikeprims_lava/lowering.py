@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from spikeprims.ir import Network
 
@@ -11,7 +12,8 @@ if TYPE_CHECKING:
     from spikeprims_lava.processes.synapses import Synapses
 
 
-class Lowered(NamedTuple):
+@dataclass(frozen=True)
+class Lowered:
     """A network's two Processes, already joined in a loop."""
 
     neurons: Neurons
@@ -24,8 +26,8 @@ def lower(network: Network) -> Lowered:
     Connect your own Processes to `neurons.drive_in`, `neurons.a_in` and `neurons.s_out`, and read
     `synapses.weight`. This imports Lava into the calling process, as `import_lava` does.
 
-    >>> neurons, synapses = lower(sp.Network(3, pre=[0, 1], post=[1, 2]))
-    >>> neurons.s_out.shape, synapses.weight.shape
+    >>> lowered = lower(sp.Network(3, pre=[0, 1], post=[1, 2]))
+    >>> lowered.neurons.s_out.shape, lowered.synapses.weight.shape
     ((3,), (2,))
     """
     from spikeprims_lava.processes.neurons import Neurons

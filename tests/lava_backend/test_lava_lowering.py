@@ -46,7 +46,8 @@ def test_lowered_processes_run_among_stock_ones_after_the_start_method_is_settle
         from lava.magma.core.run_configs import Loihi2SimCfg
         from lava.proc.io import sink, source
 
-        neurons, synapses = lower(sp.Network(2, [0], [1], delay=2, learning_rate=5))
+        lowered = lower(sp.Network(2, [0], [1], delay=2, learning_rate=5))
+        neurons, synapses = lowered.neurons, lowered.synapses
         drive = source.RingBuffer(data=np.array([[0, 1, 0, 0], [0, 0, 0, 0]]))
         spikes = sink.RingBuffer(shape=(2,), buffer=4)
         drive.s_out.connect(neurons.drive_in)
@@ -70,7 +71,7 @@ def test_floating_point_input_counts_if_whole_and_is_never_rounded(importable):
             from lava.magma.core.run_configs import Loihi2SimCfg
             from lava.proc.io.source import RingBuffer
 
-            neurons, _ = lower(sp.Network(1, threshold=9, leak=False))
+            neurons = lower(sp.Network(1, threshold=9, leak=False)).neurons
             RingBuffer(data=np.array([[amount]])).s_out.connect(neurons.a_in)
             with running(neurons, RunSteps(3), Loihi2SimCfg(select_tag="floating_pt")):
                 return neurons.v.get().tolist()

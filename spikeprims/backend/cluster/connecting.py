@@ -35,7 +35,7 @@ def connect(
         )
     _mute_logs(stack)
     try:
-        client = _ImpatientClient(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _ImpatientClient(address[0])
     except Exception as error:
         raise SimulatorError(
             f"No Dask scheduler answered at {scheduler} within {CONNECT_SECONDS} seconds. "
@@ -48,8 +48,11 @@ def connect(
 class _ImpatientClient(Client):
     """Dask's own timeout leaves out the handshake, so a silent server would hang it for good."""
 
+    def __init__(self, address: str) -> None:
+        Client.__init__(self, address, timeout=CONNECT_SECONDS, set_as_default=False)
+
     async def _start(self, *args: Any, **kwargs: Any) -> Any:
-        return await asyncio.wait_for(super()._start(*args, **kwargs), CONNECT_SECONDS)
+        return await asyncio.wait_for(Client._start(self, *args, **kwargs), CONNECT_SECONDS)
 
 
 def _mute_logs(stack: ExitStack) -> None:
