@@ -1,11 +1,9 @@
 """Using Brian2 without its process-wide settings reaching us, or ours reaching the user."""
 
-import gc
 import logging
 import signal
 import sys
 import threading
-import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -82,21 +80,24 @@ def borrowed_brian2() -> Iterator[Any]:
         stack.enter_context(_set(devices, "active_device", devices.runtime_device))
         # A run that raises leaves this set, and Brian2 would then swallow the next Ctrl-C.
         stack.enter_context(_set(brian2.Network, "_globally_running", False))
+        earlier = set(brian2.BrianObject.__instances__())
         try:
             yield brian2
-        except BaseException as error:
-            # Brian2 logs a warning for each object that is deleted without having run.
-            with brian2.utils.logger.catch_logs():
-                traceback.clear_frames(error.__traceback__)
-                gc.collect()
+        except BaseException:
+            # Brian2 would log a warning as it deletes each object that never joined a network.
+            for reference in set(brian2.BrianObject.__instances__()) - earlier:
+                if (abandoned := reference()) is not None:
+                    abandoned._network = "abandoned"
             raise
 
 
 @contextmanager
 def _deprecations_ignored() -> Iterator[None]:
-    """Brian2 2.9 calls pyparsing by names that are now deprecated."""
+    """Brian2 2.9, and an old Matplotlib that it may import, call pyparsing by deprecated names."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=DeprecationWarning, module="brian2|pyparsing")
+        warnings.filterwarnings(
+            "ignore", category=DeprecationWarning, module="brian2|matplotlib|pyparsing"
+        )
         yield
 
 

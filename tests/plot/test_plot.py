@@ -84,7 +84,7 @@ def disagreement(query, *arguments, backend):
 
 
 def test_the_picture_shows_who_fired_when_and_what_learned():
-    graph = nx.Graph(["ab", "bc", "ac", "cd", "ef"])
+    graph = nx.from_edgelist(["ab", "bc", "ac", "cd", "ef"])
     raster, diagram = sp.plot(sp.shortest_path(graph, "a", "d", **KEPT)).axes
     assert spikes(raster, "driven") == [(0, "a")]
     assert spikes(raster, "evoked") == [(1, "b"), (1, "c"), (2, "d")]
