@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from benchmarks import page
-from benchmarks.bench import Bench, load_kernels
+from benchmarks.bench import Bench, Failure, load_kernels
 from benchmarks.plot import draw
 from benchmarks.sections import SECTIONS
 
@@ -25,12 +25,18 @@ def main() -> None:
     if not folder:
         print("SPIKEPRIMS_GRAPHS names no folder of public graphs, so only generated ones are run.")
 
+    failed = []
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(folder) if folder else None, Path(scratch), arguments.quick)
         load_kernels()
         for name in arguments.sections or SECTIONS:
             started = time.perf_counter()
-            tables = [table for table in SECTIONS[name](bench) if table.rows]
+            try:
+                tables = [table for table in SECTIONS[name](bench) if table.rows]
+            except Failure as failure:
+                print(f"\n## {name} failed\n\n{failure}", flush=True)
+                failed.append(name)
+                continue
             text = page.render(tables, public=bool(folder))
             print(f"\n## {name} ({time.perf_counter() - started:.0f} s)\n\n{text}", flush=True)
             if target and tables:
@@ -38,6 +44,8 @@ def main() -> None:
     if target:
         page.fill(target, "versions", page.versions())
         draw(page.tables_of(target.read_text("utf-8")), target.with_suffix(".png"))
+    if failed:
+        raise SystemExit(f"These sections failed, and keep their old figures: {', '.join(failed)}.")
 
 
 main()

@@ -23,6 +23,10 @@ FACEBOOK = "facebook_combined.txt.gz"
 SPIKEPRIMS = str(Path(sys.executable).with_name("spikeprims"))
 
 
+class Failure(Exception):
+    """A contender failed or gave another answer, so the section has no figures."""
+
+
 class Timing(NamedTuple):
     """The median time, and the answer. A run that met its time limit has `stopped`, and none."""
 
@@ -97,7 +101,7 @@ class Bench:
         def once() -> Timing:
             done = subprocess.run([*launcher, *map(str, command)], capture_output=True, text=True)
             if done.returncode:
-                raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+                raise Failure(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
             seconds, peak = done.stderr.splitlines()[-1].split()
             return Timing(float(seconds), done.stdout, peak_bytes=int(peak))
 
@@ -120,7 +124,7 @@ def load_kernels() -> None:
 
 def require_equal(what: str, ours: Any, theirs: Any) -> None:
     if not _equal(ours, theirs):
-        raise SystemExit(f"{what}: the answers differ.\n{ours!s:.300}\n{theirs!s:.300}")
+        raise Failure(f"{what}: the answers differ.\n{ours!s:.300}\n{theirs!s:.300}")
 
 
 def _equal(ours: Any, theirs: Any) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import page
-from benchmarks.bench import Bench, Timing, require_equal
+from benchmarks.bench import Bench, Failure, Timing, require_equal
 from benchmarks.graphs import grid, power_law
 from benchmarks.plot import draw
 from benchmarks.sections import SECTIONS
@@ -53,9 +53,9 @@ def test_the_page_has_a_region_for_each_section():
 
 
 @pytest.mark.parametrize("theirs", [[1, 3], [1], [[1, 2], [1, 2]]])
-def test_different_answers_end_the_run(theirs):
+def test_different_answers_fail_the_section(theirs):
     require_equal("job", np.array([1, 2]), [1, 2])
-    with pytest.raises(SystemExit, match="the answers differ"):
+    with pytest.raises(Failure, match="the answers differ"):
         require_equal("job", np.array([1, 2]), theirs)
 
 
