@@ -143,6 +143,24 @@ def distinct_sorted(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
+def stable_order(*columns: Ints) -> Ints:
+    """The order of rows by their first column, then the next, and so on. None is negative."""
+    rows = len(columns[0])
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) + rows.bit_length() > 63:
+        return np.lexsort(columns[::-1])
+    # Sorting values is several times quicker than sorting indices, so each key ends in its index.
+    keys = np.zeros(rows, dtype=np.int64)
+    for column, width in zip(
+        (*columns, np.arange(rows)), (*widths, rows.bit_length()), strict=True
+    ):
+        keys <<= width
+        keys |= column
+    keys.sort()
+    keys &= (1 << rows.bit_length()) - 1
+    return keys
+
+
 def exact_sum(values: Ints) -> int:
     """The sum of non-negative values, even where it would overflow 64 bits."""
     if int(values.max(initial=0)) * len(values) <= INT64_MAX:

@@ -77,7 +77,7 @@ def to_delays(
     lengths = []
     for index, value in enumerate(distinct):
         length = Fraction(1) if missing[index] else exact(value)
-        if length is None or length <= 0:
+        if length is None or length.numerator <= 0:
             record = np.argmax(which == index)
             tail, head = vertices[records.tail[record]], vertices[records.head[record]]
             shown = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
@@ -91,7 +91,12 @@ def to_delays(
     if count := np.count_nonzero(missing[which]):
         notes.append(f"{count:,} of {len(which):,} edges have no length, and count as 1.")
     unit = resolution or _common_unit(lengths)
-    whole = [max(round(length / unit), 1) for length in lengths]
+    if resolution:
+        whole = [max(round(length / unit), 1) for length in lengths]
+    else:
+        # These divide exactly, and integers do so many times faster than fractions.
+        top, bottom = unit.as_integer_ratio()
+        whole = [length.numerator // top * (bottom // length.denominator) for length in lengths]
     longest = max(whole, default=0)
     ticks = np.array(whole if longest <= MAX_TICK else [0] * len(whole), dtype=np.int64)[which]
     horizon = min(exact_sum(ticks), longest * (len(vertices) - 1))

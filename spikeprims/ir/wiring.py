@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikeprims.arrays import Ints, entries_of, frozen, integers, offsets_of
+from spikeprims.arrays import Ints, entries_of, frozen, integers, offsets_of, stable_order
 from spikeprims.ir.immutable import Immutable
 
 
@@ -44,7 +44,7 @@ class Wiring(Immutable):
         """The synapses ordered by `pre`, or None if they already are."""
         if (self.pre[:-1] <= self.pre[1:]).all():
             return None
-        return frozen(np.argsort(self.pre, kind="stable"))
+        return frozen(stable_order(self.pre))
 
     def outgoing(self, senders: Ints) -> tuple[Ints, Ints]:
         """Every synapse out of `senders`: the position of its sender there, and its index."""
