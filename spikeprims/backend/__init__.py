@@ -1,6 +1,5 @@
 """What a backend is, and what backends share. `docs/writing-a-backend.md` is the guide."""
 
-from spikeprims.backend.limits import require_exact
 from spikeprims.backend.protocol import Backend
 from spikeprims.backend.reduction import record
 from spikeprims.backend.registry import open_backend
@@ -14,5 +13,4 @@ __all__ = [
     "TiledBackend",
     "open_backend",
     "record",
-    "require_exact",
 ]

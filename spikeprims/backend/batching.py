@@ -1,12 +1,26 @@
 """Cutting a batch of trials to a memory budget."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from spikeprims.arrays import Bools, Ints, offsets_of
+from spikeprims.arrays import Bools, Ints, offsets_of, run_starts
 from spikeprims.ir import Program
 from spikeprims.ir.network import delay_range, wiring_of
+
+# Trials in one tile end together, so only those of about the same length share one.
+_TICKS_APART = 128
+
+
+class Piece(NamedTuple):
+    """Some consecutive trials of the program with this index."""
+
+    program: int
+    trials: range
+    size: int
 
 
 def ends_after_one_hop(program: Program) -> Bools:
@@ -38,3 +52,19 @@ def part_of(program: Program, trials: range) -> Program:
     if len(trials) == len(program.schedule):
         return program
     return Program(program.network, program.schedule.select(np.arange(trials.start, trials.stop)))
+
+
+def pack(programs: Sequence[Program], budget: int) -> Iterator[list[Piece]]:
+    """The pieces of each tile: runs of trials of like length, within the budget."""
+    by_length: dict[int, list[Piece]] = defaultdict(list)
+    for index, program in enumerate(programs):
+        sizes = trial_sizes(program)
+        length = program.schedule.ticks // _TICKS_APART
+        for start, stop in pairwise([*np.flatnonzero(run_starts(length)), len(length)]):
+            for span in cut(sizes[start:stop], budget):
+                trials = range(start + span.start, start + span.stop)
+                size = int(sizes[trials.start : trials.stop].sum())
+                by_length[int(length[start])].append(Piece(index, trials, size))
+    for pieces in by_length.values():
+        for span in cut(np.array([piece.size for piece in pieces]), budget):
+            yield pieces[span.start : span.stop]

@@ -75,7 +75,7 @@ def first_difference(
     for output in OUTPUTS:
         present = (output in one.outputs, output in other.outputs)
         if present[0] != present[1]:
-            return Difference(backends, output, _either(present, "values", "nothing"))
+            return Difference(backends, f"the presence of {output}", present)
         if all(present):
             compare = _table_difference if output in _AXES else _vector_difference
             if found := compare(backends, output, one.outputs[output], other.outputs[output]):
@@ -83,10 +83,6 @@ def first_difference(
     if one.activity != other.activity:
         return Difference(backends, "the cost", (one.activity, other.activity))
     return None
-
-
-def _either(flags: tuple[bool, bool], yes: str, no: str) -> tuple[str, str]:
-    return (yes if flags[0] else no, yes if flags[1] else no)
 
 
 def _first_mismatch(one: Any, other: Any) -> int | None:

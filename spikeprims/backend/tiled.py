@@ -1,16 +1,11 @@
 """The base of simulators that step through every tick, and run one trial at a time."""
 
 from abc import abstractmethod
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import ClassVar, NamedTuple
-
-import numpy as np
+from collections.abc import Sequence
+from typing import ClassVar
 
 from spikeprims import progress
-from spikeprims.arrays import run_starts
-from spikeprims.backend.batching import cut, part_of, trial_sizes
+from spikeprims.backend.batching import pack, part_of
 from spikeprims.backend.protocol import Backend
 from spikeprims.backend.reduction import record_silence
 from spikeprims.backend.tiling import Tile, TileRaster, Tiling
@@ -18,15 +13,6 @@ from spikeprims.errors import RefusedError
 from spikeprims.ir import Program, Recording
 from spikeprims.ir.network import delay_range
 from spikeprims.ir.recording import join
-
-# Trials in one tile end together, so only those of about the same length share one.
-_TICKS_APART = 128
-
-
-class _Piece(NamedTuple):
-    program: int
-    trials: range
-    size: int
 
 
 class TiledBackend(Backend):
@@ -63,7 +49,7 @@ class TiledBackend(Backend):
         for program in programs:
             self.check(program)
         parts: list[dict[int, Recording]] = [{} for _ in programs]
-        for pieces in self._packed(programs):
+        for pieces in pack(programs, self.tile_budget):
             tiling = Tiling([part_of(programs[piece.program], piece.trials) for piece in pieces])
             recordings = tiling.recordings(self.simulate(tiling.tile))
             for piece, recording in zip(pieces, recordings, strict=True):
@@ -73,18 +59,3 @@ class TiledBackend(Backend):
             join([own[start] for start in sorted(own)]) if own else record_silence(program)
             for program, own in zip(programs, parts, strict=True)
         ]
-
-    def _packed(self, programs: Sequence[Program]) -> Iterator[list[_Piece]]:
-        """The pieces of each tile: runs of trials of like length, within the budget."""
-        by_length: dict[int, list[_Piece]] = defaultdict(list)
-        for index, program in enumerate(programs):
-            sizes = trial_sizes(program)
-            length = program.schedule.ticks // _TICKS_APART
-            for start, stop in pairwise([*np.flatnonzero(run_starts(length)), len(length)]):
-                for span in cut(sizes[start:stop], self.tile_budget):
-                    trials = range(start + span.start, start + span.stop)
-                    size = int(sizes[trials.start : trials.stop].sum())
-                    by_length[int(length[start])].append(_Piece(index, trials, size))
-        for pieces in by_length.values():
-            for span in cut(np.array([piece.size for piece in pieces]), self.tile_budget):
-                yield pieces[span.start : span.stop]

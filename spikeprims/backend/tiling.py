@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,9 +26,12 @@ class Tile:
 
     def quiet_after(self, last_spike: int) -> int:
         """The last tick that needs simulating, unless a neuron fires after `last_spike`."""
-        _, longest = delay_range(self.network)
         last_drive = int(self.drive_tick[-1]) if len(self.drive_tick) else 0
-        return min(self.ticks, max(last_spike + longest, last_drive))
+        return min(self.ticks, max(last_spike + self._longest_delay, last_drive))
+
+    @cached_property
+    def _longest_delay(self) -> int:
+        return delay_range(self.network)[1]
 
 
 class TileRaster(NamedTuple):
@@ -38,7 +42,7 @@ class TileRaster(NamedTuple):
     weight: Ints
 
 
-class _Copies:
+class Copies:
     """One program's trials as disjoint copies, without the parts that no spike has time to reach.
 
     A cell is one neuron in one trial, numbered trial * neurons + neuron.
@@ -65,7 +69,7 @@ class _Copies:
         self.neuron_trial, self.neuron = np.divmod(cells, neurons)
 
         self.drive_tick = schedule.drive_tick + self.start[drive_trial]
-        self.neuron_columns = {
+        self.own_neurons = {
             "drive": np.searchsorted(cells, driven),
             "pre": np.searchsorted(cells, senders)[sender],
             "post": np.searchsorted(cells, targets),
@@ -95,13 +99,13 @@ class Tiling:
 
     def __init__(self, programs: Sequence[Program]) -> None:
         ticks = max(int(program.schedule.ticks.max()) for program in programs)
-        self._parts = parts = [_Copies(program, ticks) for program in programs]
+        self.copies = parts = [Copies(program, ticks) for program in programs]
         self._first_neuron = offsets_of([len(part.neuron) for part in parts])
         self._first_synapse = offsets_of([len(part.synapse) for part in parts])
 
         def renumbered(column: str) -> Ints:
             shifts = zip(parts, self._first_neuron, strict=False)
-            return np.concatenate([part.neuron_columns[column] + shift for part, shift in shifts])
+            return np.concatenate([part.own_neurons[column] + shift for part, shift in shifts])
 
         parameters = {
             name: frozen(np.concatenate([part.parameters[name] for part in parts]))
@@ -122,7 +126,7 @@ class Tiling:
         tick, neuron = tick[order], neuron[order]
         first_spike = np.searchsorted(neuron, self._first_neuron)
         recordings = []
-        for index, part in enumerate(self._parts):
+        for index, part in enumerate(self.copies):
             spikes = slice(*first_spike[index : index + 2])
             own_neuron = neuron[spikes] - self._first_neuron[index]
             own_weight = weight[slice(*self._first_synapse[index : index + 2])]

@@ -17,7 +17,7 @@ from spikeprims.cli.answer import (
 )
 from spikeprims.cli.asking import Ask
 from spikeprims.cli.options import Resolution
-from spikeprims.cli.terminal import counted
+from spikeprims.words import counted
 
 
 def components(ask: Ask) -> Answer:

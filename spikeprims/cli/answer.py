@@ -10,7 +10,8 @@ from fractions import Fraction
 from typing import Any
 
 import spikeprims as sp
-from spikeprims.cli.terminal import aligned, counted, joined, say
+from spikeprims.cli.terminal import aligned, say
+from spikeprims.words import counted, listed
 
 _ROWS_SHOWN = 20
 
@@ -85,7 +86,7 @@ def describe_cost(cost: sp.Cost) -> str:
 def describe_backends(names: Sequence[str]) -> str:
     if len(names) == 1:
         return f"Backend: {names[0]}"
-    return f"Backends: {joined(names)} agree, spike for spike"
+    return f"Backends: {listed(names)} agree, spike for spike"
 
 
 def text_of(value: Any) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 from spikeprims.arrays import Ints, compact
 from spikeprims.backend import Backend
 from spikeprims.cli.answer import describe_cost
-from spikeprims.cli.terminal import aligned, counted
+from spikeprims.cli.terminal import aligned
 from spikeprims.ir import Network, Program, Trial
 from spikeprims.ir.cost import cost_of
 from spikeprims.ir.reads import EVERYTHING
 from spikeprims.result import Result, Step
+from spikeprims.words import counted
 
 _STEPS_SHOWN = 10
 _TRIALS_SHOWN = 3

@@ -13,9 +13,10 @@ from xml.sax.saxutils import quoteattr
 
 import spikeprims as sp
 from spikeprims.cli.answer import Answer, json_text, text_of
-from spikeprims.cli.terminal import counted, note
+from spikeprims.cli.terminal import note
 from spikeprims.errors import InputError
 from spikeprims.files import replacing
+from spikeprims.words import counted
 
 # A spreadsheet runs a cell that starts like this, unless it is a plain number. Names that start
 # with the guarding apostrophe get one too, so that taking one off always gives the name back.

@@ -9,7 +9,8 @@ from spikeprims.cli.options import AsJson, Simulator
 from spikeprims.cli.programs import ProgramPath
 from spikeprims.cli.progress_bar import progress_bar
 from spikeprims.cli.sources import open_simulator
-from spikeprims.cli.terminal import aligned, counted, note, say
+from spikeprims.cli.terminal import aligned, note, say
+from spikeprims.words import counted
 
 if TYPE_CHECKING:
     from spikeprims.result import Step

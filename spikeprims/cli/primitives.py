@@ -15,7 +15,7 @@ from spikeprims.cli.answer import (
 )
 from spikeprims.cli.asking import Ask
 from spikeprims.cli.options import Resolution, Vertex, Vertices, Weighted
-from spikeprims.cli.terminal import counted
+from spikeprims.words import counted
 
 SynapseMethod = Annotated[
     Literal["static", "plastic"],

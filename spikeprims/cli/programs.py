@@ -10,8 +10,8 @@ import spikeprims as sp
 from spikeprims.cli.answer import Answer
 from spikeprims.cli.asking import respond
 from spikeprims.cli.options import Outputs, Simulator
-from spikeprims.cli.terminal import counted
 from spikeprims.errors import InputError
+from spikeprims.words import counted
 
 if TYPE_CHECKING:
     from spikeprims.backend import Backend

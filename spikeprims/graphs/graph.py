@@ -15,6 +15,7 @@ from spikeprims.errors import InputError, UnknownVertexError, did_you_mean
 from spikeprims.graphs.lengths import Delays, LengthRecords, to_delays
 from spikeprims.ir import Network
 from spikeprims.ir.network import wiring_of
+from spikeprims.words import counted
 
 Vertex = Hashable
 LengthSource = Callable[[], LengthRecords]
@@ -29,6 +30,11 @@ class Graph:
     Vertex `vertices[i]` is neuron i of `network`. An arc is one synapse and an edge is two, sorted
     by `pre` and `post`. `notes` says what was dropped, merged or assumed on the way in.
     """
+
+    vertices: Sequence[Vertex]
+    network: Network
+    directed: bool
+    notes: tuple[str, ...]
 
     def __init__(
         self,
@@ -112,14 +118,14 @@ def build_graph(
     proper = tail != head
     if loops := len(tail) - np.count_nonzero(proper):
         tail, head = tail[proper], head[proper]
-        notes = [*notes, f"Dropped {loops:,} self-loop{'s' * int(loops > 1)}."]
+        notes = [*notes, f"Dropped {counted(int(loops), 'self-loop')}."]
     arcs = _arc_keys(tail, head, directed)
     arcs.sort()
     if not (firsts := run_starts(arcs)).all():
         repeats = (len(arcs) - np.count_nonzero(firsts)) // (1 if directed else 2)
         arcs = arcs[firsts]
-        what = ("arc" if directed else "edge") + "s" * int(repeats > 1)
-        notes = [*notes, f"Merged {repeats:,} repeated {what}."]
+        what = "repeated arc" if directed else "repeated edge"
+        notes = [*notes, f"Merged {counted(int(repeats), what)}."]
     post = frozen(arcs.astype(np.int32))
     arcs >>= 32
     network = Network(count, frozen(arcs.astype(np.int32)), post)

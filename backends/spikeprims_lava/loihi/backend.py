@@ -10,7 +10,7 @@ import numpy as np
 from spikeprims import progress
 from spikeprims.arrays import distinct_sorted
 from spikeprims.backend import Tile, TileRaster
-from spikeprims.backend.batching import part_of
+from spikeprims.backend.batching import pack, part_of
 from spikeprims.backend.reduction import record_silence
 from spikeprims.backend.tiling import Tiling
 from spikeprims.ir import Program, Recording
@@ -41,7 +41,7 @@ class _DesignedTiling(Tiling):
 
     def __init__(self, pieces: Sequence[_Piece]) -> None:
         super().__init__([part_of(piece.program, piece.trials) for piece in pieces])
-        copies = list(zip(pieces, self._parts, strict=True))
+        copies = list(zip(pieces, self.copies, strict=True))
         self.neurons = NeuronDesign(*_gathered([(p.design.neurons, c.neuron) for p, c in copies]))
         self.synapses = SynapseDesign(
             *_gathered([(p.design.synapses, c.synapse) for p, c in copies])
@@ -100,7 +100,7 @@ class LoihiBackend(WorkerBackend):
         programs = sorted(programs, key=lambda program: program.schedule.ticks.max(initial=0))
         for steps in (1, 2):
             alike = [each for each in programs if steps_per_tick(*designs[each][:2]) == steps]
-            for pieces in self._packed(alike):
+            for pieces in pack(alike, self.tile_budget):
                 chosen = [(alike[piece.program], piece.trials) for piece in pieces]
                 yield [_Piece(program, designs[program], trials) for program, trials in chosen]
 

@@ -4,7 +4,8 @@ from itertools import pairwise
 
 from spikeprims.graphs.readers import columns
 from spikeprims.graphs.readers.sample import Row, is_number, is_word, usual_width
-from spikeprims.graphs.readers.text import Text, counted, shown
+from spikeprims.graphs.readers.text import Text, shown
+from spikeprims.words import counted
 
 _TITLE_ROWS = 20
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from spikeprims.arrays import Ints
 from spikeprims.graphs.readers.distinct import distinct
-from spikeprims.graphs.readers.text import Spans, Text, counted
+from spikeprims.graphs.readers.text import Spans, Text
+from spikeprims.words import counted
 
 
 def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:

@@ -11,8 +11,9 @@ from spikeprims.graphs.lengths import LengthRecords
 from spikeprims.graphs.readers.decode import decode
 from spikeprims.graphs.readers.formats import ALIASES, READERS, detect
 from spikeprims.graphs.readers.records import Options, Records
-from spikeprims.graphs.readers.text import Text, counted
+from spikeprims.graphs.readers.text import Text
 from spikeprims.graphs.readers.unpack import unpack
+from spikeprims.words import counted
 
 
 def read_graph(

@@ -16,7 +16,8 @@ from spikeprims.graphs.readers.numbers import Lengths, lengths_in, whole_numbers
 from spikeprims.graphs.readers.records import Options, Records, unknown_weight
 from spikeprims.graphs.readers.rows import Rows, split
 from spikeprims.graphs.readers.sample import Row, is_number, is_word
-from spikeprims.graphs.readers.text import Spans, Text, counted, joined
+from spikeprims.graphs.readers.text import Spans, Text, joined
+from spikeprims.words import counted
 
 _TYPES = {"directed": True, "undirected": False, "mutual": False, "": False}
 _QUOTE_THEM = "Put names that hold the separator in quotes, with one edge on each line."

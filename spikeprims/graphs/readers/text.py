@@ -99,7 +99,3 @@ class Text:
 def shown(value: str) -> str:
     """A piece of the file, short and safe enough for a message."""
     return repr(value if len(value) <= 50 else value[:47] + "...")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
