@@ -11,6 +11,7 @@ from benchmarks.sections.algorithms import CAPTIONS
 from benchmarks.tables import Races, Table
 
 _MET, _MISSED = "#1b7837", "#c51b1b"
+_LEGEND = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 3, "frameon": False}
 _PEER_COLOURS = {"NetworkX": "#2166ac", "igraph": "#e08214"}
 
 
@@ -21,7 +22,7 @@ def draw(tables: list[Table], path: Path) -> None:
     algorithms = max((len(table.rows) for table in grids.values()), default=0)
     heights = [len(races) + 2, 1.5 * algorithms + 2]
     figure = Figure(figsize=(10, 1.5 + 0.2 * sum(heights)), layout="constrained")
-    above, below = figure.subplots(2, sharex=True, height_ratios=heights)
+    above, below = figure.subplots(2, height_ratios=heights)
     _draw_races(above, races)
     _draw_algorithms(below, grids)
     for axes in (above, below):
@@ -29,7 +30,7 @@ def draw(tables: list[Table], path: Path) -> None:
         axes.xaxis.set_major_formatter("{x:g}x")
         axes.axvline(1, color="black", linewidth=0.8)
         axes.grid(axis="x", alpha=0.3)
-        axes.tick_params(labelsize=8, labelbottom=True)
+        axes.tick_params(labelsize=8)
     below.set_xlabel("The peer's time over ours. Left of 1x, the peer is faster.")
     figure.savefig(path, dpi=110)
 
@@ -43,7 +44,7 @@ def _draw_races(axes: Any, races: list[list[str]]) -> None:
     axes.set_ylim(len(races), -1)
     keys = [("o", _MET, "met"), ("o", _MISSED, "missed"), ("|", "black", "target")]
     handles = [Line2D([], [], marker=m, color=c, label=name, linestyle="") for m, c, name in keys]
-    axes.legend(handles=handles, loc="lower right", fontsize=8)
+    axes.legend(handles=handles, **_LEGEND)
     axes.set_title("Targets", loc="left")
 
 
@@ -58,7 +59,7 @@ def _draw_algorithms(axes: Any, grids: dict[str, Table]) -> None:
         axes.scatter(*zip(*points, strict=True), s=14, color=_PEER_COLOURS[peer], label=peer)
         axes.set_yticks(range(len(table.rows)), [row[0] for row in table.rows])
         axes.set_ylim(len(table.rows), -1)
-        axes.legend(loc="lower right", fontsize=8)
+        axes.legend(**_LEGEND)
     axes.set_title("Algorithms, a dot for each graph", loc="left")
 
 

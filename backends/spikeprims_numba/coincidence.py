@@ -147,8 +147,8 @@ def _hold(blocks: Blocks, state: State, driven: Values, following: Values, held:
 @helper
 def _hearing_all(blocks: Blocks, state: State, driven: Values, held: int) -> int:
     """List the neurons that every driven one reaches. Give the number of blocks."""
-    count = 0
-    for entry in span(blocks.offsets, driven[0] + driven[len(driven) - 1] - held):
+    count, other_end = 0, driven[0] + driven[len(driven) - 1] - held
+    for entry in span(blocks.offsets, other_end):
         block = blocks.block[entry]
         spikes = blocks.targets[entry] & state.held[block]
         state.roused[uint64(count)], state.spikes[uint64(count)] = block, spikes
@@ -176,6 +176,7 @@ def _hearing_enough(inputs: Inputs, state: State, trial: int, driven: Values, ne
             by_block[uint64(block)] = carry
             for digit in range(uint64(block * width), uint64(block * width + width)):
                 digits[digit], carry = digits[digit] ^ carry, digits[digit] & carry
+    # Compare the counts with `needed` from the lowest digit up, so that higher ones overrule.
     for block in state.roused[:count]:
         enough = ~uint64(0) if needed <= len(driven) else uint64(0)
         for place in range(width if enough else 0):

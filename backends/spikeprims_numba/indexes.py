@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from spikeprims.arrays import Ints, run_starts
+from spikeprims.arrays import Ints, run_starts, stable_order
 from spikeprims.ir import Network
 from spikeprims.ir.network import wiring_of
 from spikeprims.ir.wiring import Wiring
@@ -39,7 +39,7 @@ def by_pre_and_delay(network: Network) -> Ints:
     wiring = wiring_of(network)
     delay, order = _BY_DELAY.get(wiring, (None, _AS_STORED))
     if delay is not network.delay:
-        order = np.lexsort((network.delay, network.pre))
+        order = stable_order(network.pre, network.delay)
         _BY_DELAY[wiring] = network.delay, order
     return order
 
@@ -56,7 +56,7 @@ def sorted_targets(wiring: Wiring) -> Ints:
     pre, post = wiring.pre, wiring.post
     if wiring.order is None and ((post[:-1] <= post[1:]) | (pre[:-1] < pre[1:])).all():
         return post
-    return post.take(np.lexsort((post, pre)))
+    return post.take(stable_order(pre, post))
 
 
 @per_wiring

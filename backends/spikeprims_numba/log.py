@@ -11,7 +11,8 @@ from spikeprims_numba.machine import bit, lowest_bit
 
 # Places in `Log.tally`. Ticks are summed in two halves, since their total may pass 64 bits.
 SPIKE_ROWS, WEIGHT_ROWS, TICK_ROWS, TICKS_HIGH, TICKS_LOW, SPIKES, EVENTS = range(7)
-# A kernel hands its tables over at this many rows. They have room for one more trial's beyond it.
+# A kernel hands its tables over at this many rows. They have room for what it adds between
+# two checks: a tick, a wave, or both ticks of one hop.
 _ROWS = 2**16
 _NO_LONGS = np.zeros(0, dtype=np.int64)
 _NO_TABLE = np.zeros((3, 0), dtype=np.int64)
@@ -67,7 +68,7 @@ def new_log(program: Program, sibling: Log | None = None) -> Log:
         by_trial[1],
         by_trial[2],
         np.zeros(neurons, np.int64) if "counts_by_neuron" in outputs else _NO_LONGS,
-        table("spikes", neurons),
+        table("spikes", 2 * neurons),
         table("weights", learners),
         table("counts_by_tick", neurons + 64),
         # Longer than it need be, so that two threads' tallies never share a cache line.

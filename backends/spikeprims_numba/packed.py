@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from spikeprims.arrays import stable_order
 from spikeprims.ir import Program, Recording, TickCounts
 from spikeprims_numba.in_step import InStep, in_step
 from spikeprims_numba.jit import Longs, Neurons, Words, helper, kernel
@@ -53,7 +54,7 @@ def run(program: Program) -> Recording:
     if "counts_by_tick" not in recording.outputs:
         return recording
     # Within a group, the rows were written tick by tick.
-    order = np.argsort(recording.counts_by_tick.trial, kind="stable")
+    order = stable_order(recording.counts_by_tick.trial)
     by_trial = TickCounts(*(column[order] for column in recording.counts_by_tick))
     return replace(recording, outputs={**recording.outputs, "counts_by_tick": by_trial})
 

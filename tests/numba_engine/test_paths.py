@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from spikeprims.arrays import stable_order
 from spikeprims.backend.difference import first_difference
 from spikeprims.ir import Network, Program, Reads, Schedule, Trial
 from spikeprims.ir.network import MAX_TICK
@@ -114,3 +115,18 @@ def test_one_wiring_may_change_its_delays():
     for delay in ([1, 3, 1], [3, 1, 1], [1, 3, 1]):
         program = Program(network.replace(delay=delay), Schedule.driving([[0]], ticks=5))
         assert difference(program) is None
+
+
+@pytest.mark.parametrize("largest", [1, 5, 2**40, 2**62])
+def test_the_order_of_synapses_is_that_of_lexsort(largest):
+    first, second = np.random.default_rng(0).integers(largest, size=(2, 300))
+    first %= 7
+    assert stable_order(first, second).tolist() == np.lexsort((second, first)).tolist()
+
+
+def test_a_nearly_full_table_has_room_for_every_neuron_to_fire_twice():
+    everyone = np.arange(300)
+    schedule = Schedule.driving([everyone] * 120, ticks=1)
+    program = Program(Network(300, everyone, everyone), schedule)
+    assert path_for(program) == "coincidence"
+    assert difference(program) is None
