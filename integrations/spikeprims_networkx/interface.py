@@ -1,5 +1,6 @@
 """What NetworkX loads: the hooks that it calls, and each covered function by its name."""
 
+from contextlib import suppress
 from typing import Any
 
 from spikeprims_networkx import cohesion, connectivity, distances, forests, measures  # noqa: F401
@@ -32,7 +33,9 @@ def convert_to_nx(result: Any, **_: object) -> Any:
 
 def on_start_tests(_: object) -> None:
     """Only NetworkX's test suite calls this. It would drop a test at any function that we lack."""
-    globals().update({name: original(name) for name in _CALLED_BY_TESTS.split()})
+    for name in _CALLED_BY_TESTS.split():
+        with suppress(KeyError):  # Not every version dispatches all of them.
+            globals()[name] = original(name)
 
 
 def __getattr__(name: str) -> Any:

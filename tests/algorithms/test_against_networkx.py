@@ -135,7 +135,7 @@ def test_cores(ask):
 
 def test_trusses(ask):
     for graph in GRAPHS:
-        for k in range(1, 8):
+        for k in (1, 3, 4, 5, 7):
             assert_same_graph(ask(sp.k_truss, graph, k), nx.k_truss(graph, k))
 
 

@@ -33,6 +33,8 @@ MODULES = """
     algorithms.tree.tests.test_recognition
     generators.tests.test_ego
 """
+# One test has 500 cases of 32 calls each. The 50 with the first seed are enough.
+FEWER_SEEDS = "not test_use_bounds_on_off_consistency or -0]"
 
 
 @pytest.mark.skipif(not hasattr(nx, "config"), reason="backends need NetworkX 3.3 or later")
@@ -46,7 +48,7 @@ def test_networkx_s_own_tests_pass_and_reach_every_function(tmp_path):
         PYTHONPATH=os.pathsep.join(paths),
     )
     # Tests of other functions end as expected failures, whose long tracebacks are slow to build.
-    options = ["-q", "--tb=native", "-p", "count_dispatches", "--pyargs"]
+    options = ["-q", "--tb=native", "-p", "count_dispatches", "-k", FEWER_SEEDS, "--pyargs"]
     run = subprocess.run(
         [sys.executable, "-m", "pytest", *options, *(f"networkx.{m}" for m in MODULES.split())],
         cwd=tmp_path,
