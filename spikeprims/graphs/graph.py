@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -60,7 +61,7 @@ class Graph:
     def index(self, vertex: Vertex) -> int:
         """The neuron of a vertex."""
         try:
-            return self._lookup.indices[vertex]
+            return self._lookup.index(vertex)
         except (KeyError, TypeError):
             raise UnknownVertexError(
                 f"The graph has no vertex {vertex!r:.200}.{self._lookup.hint(vertex)}"
@@ -79,6 +80,15 @@ class _Lookup:
 
     def __init__(self, vertices: Sequence[Vertex]) -> None:
         self._vertices = vertices
+        self._scans = 0
+
+    def index(self, vertex: Vertex) -> int:
+        # A command names a vertex or two, and indexing a large graph takes longer than its wave.
+        if self._scans < 2 and type(vertex) is str:
+            self._scans += 1
+            with suppress(ValueError):
+                return self._vertices.index(vertex)
+        return self.indices[vertex]
 
     @cached_property
     def indices(self) -> dict[Vertex, int]:
