@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spikeprims.algorithms.firing import arcs_within, cascade, silent
-from spikeprims.arrays import Ints
+from spikeprims.arrays import Ints, frozen
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.errors import InputError
 from spikeprims.graphs.convert import GraphLike
@@ -81,24 +81,29 @@ def k_truss(
         least = _checked(k) - 2
         edges, _ = one_way(mapped)
         count, first_triangle = len(mapped), len(mapped) + edges.synapses
-        # After the vertices comes a neuron for each edge, then one for each triangle. A lost edge
-        # breaks its triangles, and a broken triangle tells its three edges.
-        edge = np.arange(count, first_triangle, dtype=np.int32)
-        sides = edge[_sides_of_triangles(query, edges)].ravel()
-        neurons = first_triangle + len(sides) // 3
-        triangle = np.arange(first_triangle, neurons, dtype=np.int32).repeat(3)
-        network = Network(
-            neurons,
-            np.concatenate([edge, edge, sides, triangle]),
-            np.concatenate([edges.pre, edges.post, triangle, sides]),
-        )
-        needed = np.ones(neurons, dtype=np.int64)
-        needed[:count] = wiring_of(mapped.network).in_degree
-        needed[edge] = np.bincount(sides, minlength=first_triangle)[count:] - least + 1
+        network = _truss_network(edges, _sides_of_triangles(query, edges))
+        # A vertex is out when it has lost all its edges, and a triangle when it has lost one.
+        needed = wiring_of(network).in_degree.copy()
+        needed[count:first_triangle] -= least - 1
+        needed[first_triangle:] = 1
         kept = silent(cascade(query, f"Peel to the {k}-truss", network, needed), first_triangle)
         ends = np.sort(np.stack([edges.pre, edges.post])[:, kept[kept >= count] - count], axis=0)
         kept_edges = tuples_of(mapped, *ends[:, np.lexsort(ends[::-1])])
         return query.result(Subgraph(names_of(mapped, kept[kept < count]), kept_edges))
+
+
+def _truss_network(edges: Network, sides: Ints) -> Network:
+    """Neurons for vertices, edges and triangles. Edges tell both, and triangles their edges."""
+    first_triangle = edges.neurons + edges.synapses
+    neurons = first_triangle + len(sides)
+    edge, side = np.arange(edges.neurons, first_triangle), edges.neurons + sides.ravel()
+    triangle = np.arange(first_triangle, neurons, dtype=np.int32).repeat(3)
+    # Backends want synapses in the order of `pre`, and sorting keys is the quickest way there.
+    keys = np.concatenate([edge << 32 | edges.pre, edge << 32 | edges.post, side << 32 | triangle])
+    keys.sort()
+    pre = np.concatenate([keys >> 32, triangle], dtype=np.int32)
+    post = np.concatenate([keys & 0xFFFFFFFF, side], dtype=np.int32)
+    return Network(neurons, frozen(pre), frozen(post))
 
 
 def _sides_of_triangles(query: Query, edges: Network) -> Ints:
