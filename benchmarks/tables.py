@@ -55,7 +55,7 @@ def speed_up(ours: Timing, theirs: Timing) -> str:
 
 
 def figure(value: float) -> str:
-    return f"{value:.0f}" if value >= 99.5 else f"{value:.3g}" if value >= 1 else f"{value:.2g}"
+    return f"{value:.0f}" if value >= 99.5 else f"{value:.3g}" if value >= 0.9 else f"{value:.2g}"
 
 
 def _verdict(excess: float) -> str:
