@@ -106,7 +106,10 @@ def _vector(name: str, values: ArrayLike, length: int | None) -> NDArray[Any]:
 
 
 def _stored(distinct: NDArray[Any], length: int, dtype: type[np.generic]) -> NDArray[Any]:
-    array = frozen(distinct.astype(dtype, order="C", copy=distinct.flags.writeable))
+    # A read-only view, such as a column from pandas, still changes with the array behind it.
+    owner = distinct.base if isinstance(distinct.base, np.ndarray) else distinct
+    may_change = distinct.flags.writeable or owner.flags.writeable
+    array = frozen(distinct.astype(dtype, order="C", copy=may_change))
     return array if len(array) == length else uniform(array[0], length, dtype)
 
 
@@ -148,7 +151,8 @@ def stable_order(*columns: Ints) -> Ints:
     rows = len(columns[0])
     widths = [int(column.max(initial=0)).bit_length() for column in columns]
     if sum(widths) + rows.bit_length() > 63:
-        return np.lexsort(columns[::-1])
+        order: Ints = np.lexsort(columns[::-1])
+        return order
     # Sorting values is several times quicker than sorting indices, so each key ends in its index.
     keys = np.zeros(rows, dtype=np.int64)
     for column, width in zip(

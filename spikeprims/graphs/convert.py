@@ -8,6 +8,7 @@ import numpy as np
 from spikeprims.errors import InputError
 from spikeprims.graphs.graph import Graph, as_undirected, build_graph, with_lengths
 from spikeprims.graphs.lengths import LengthRecords
+from spikeprims.words import counted
 
 GraphLike = Any
 """A `Graph`, a NetworkX graph or a SciPy sparse matrix."""
@@ -17,8 +18,9 @@ def as_graph(graph: GraphLike, *, directed: bool | None = None, weight: str = "w
     """Map a NetworkX graph or a SciPy sparse matrix once, as it is now, to query it many times.
 
     `weight` is the edge attribute that holds NetworkX's lengths. A matrix has the vertices 0 to
-    n - 1, each stored entry is an arc from its row to its column, and a symmetric one is
-    undirected. `directed=False` makes each arc an edge, and `directed=True` each edge two arcs.
+    n - 1, and a symmetric one is undirected. Each stored entry is an arc from its row to its
+    column, even a zero unless it only fills a block. `directed=False` makes each arc an edge, and
+    `directed=True` each edge two arcs.
 
     >>> import networkx as nx
     >>> as_graph(nx.karate_club_graph())
@@ -66,14 +68,21 @@ def _is_networkx(graph: object) -> bool:
     return hasattr(graph, "adjacency") and hasattr(graph, "is_multigraph")
 
 
+class _Cached(list[Graph]):
+    """A mapping in NetworkX's cache. It pickles as nothing, so the graph loads without us."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return list, ()
+
+
 def _networkx_mapping(graph: Any) -> Graph:
     # NetworkX empties this cache when the graph changes, but not for a view, which is frozen.
     cache = None if getattr(graph, "frozen", False) else getattr(graph, "__networkx_cache__", None)
     if cache is None:
         return _from_networkx(graph)
-    if "spikeprims" not in cache:
-        cache["spikeprims"] = _from_networkx(graph)
-    mapped: Graph = cache["spikeprims"]
+    if not (cached := cache.get("spikeprims")):
+        cached = cache["spikeprims"] = _Cached([_from_networkx(graph)])
+    mapped: Graph = cached[0]
     return mapped
 
 
@@ -109,6 +118,9 @@ def _from_matrix(matrix: Any) -> Graph:
         raise InputError(f"The matrix has the shape {matrix.shape}. A graph's must be square.")
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
+    if matrix.format == "bsr":
+        # It stores whole blocks, so its zeros say nothing of the graph. `kron` gives this format.
+        rows.eliminate_zeros()
     columns = rows.T.tocsr()
     directed = not (
         np.array_equal(rows.indptr, columns.indptr)
@@ -119,4 +131,10 @@ def _from_matrix(matrix: Any) -> Graph:
     kept = slice(None) if directed else entries.row <= entries.col
     records = LengthRecords(entries.row[kept], entries.col[kept], entries.data[kept])
     vertices = range(matrix.shape[0])
-    return build_graph(vertices, *records[:2], directed=directed, lengths=lambda: records)
+    notes = []
+    if zeros := int(np.count_nonzero((records.length == 0) & (records.tail != records.head))):
+        kept_zeros = counted(zeros, "arc" if directed else "edge")
+        notes.append(f"Kept {kept_zeros} stored as 0. Call eliminate_zeros() to leave those out.")
+    return build_graph(
+        vertices, *records[:2], directed=directed, lengths=lambda: records, notes=notes
+    )

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -73,6 +73,18 @@ class Graph:
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
         return f"Graph({len(self):,} vertices, {self.edge_count:,} {links})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle cannot hold the function that reads the lengths, so it holds the outcome."""
+        try:
+            lengths = self._lengths and partial(LengthRecords, *self._lengths())
+        except InputError as error:
+            return {**vars(self), "_lengths": partial(_refuse, str(error))}
+        return {**vars(self), "_lengths": lengths}
+
+
+def _refuse(message: str) -> NoReturn:
+    raise InputError(message)
 
 
 class _Lookup:
@@ -246,10 +258,14 @@ def _map_lengths(graph: Graph, resolution: Fraction | None) -> Delays:
     proper = records.tail != records.head
     records = LengthRecords(*(column[proper] for column in records))
     by_record = to_delays(records, graph.vertices, resolution)
-    synapse = np.searchsorted(
-        _arc_keys(network.pre, network.post, directed=True),
-        _arc_keys(records.tail, records.head, graph.directed),
-    )
+    mapped = _arc_keys(network.pre, network.post, directed=True)
+    arcs = _arc_keys(records.tail, records.head, graph.directed)
+    if not np.array_equal(distinct_sorted(arcs), mapped):
+        raise InputError(
+            "The NetworkX graph has changed since it was mapped, so its lengths no longer fit. "
+            "Ask about the NetworkX graph itself, or keep a snapshot from as_graph(graph)."
+        )
+    synapse = np.searchsorted(mapped, arcs)
     ticks = np.full(network.synapses, np.iinfo(np.int64).max)
     np.minimum.at(ticks, synapse, np.tile(by_record.ticks, 1 if graph.directed else 2))
     return by_record._replace(ticks=frozen(ticks))

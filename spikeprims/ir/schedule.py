@@ -150,7 +150,10 @@ class Schedule(Immutable):
         >>> len(Schedule.driving([[0, 1], [0, 2], [1, 2]], ticks=1))
         3
         """
-        rows = np.asarray(groups)
+        try:
+            rows = np.asarray(groups)
+        except ValueError:
+            raise InputError("The groups differ in length. Use Schedule.from_trials.") from None
         if rows.ndim != 2:
             raise InputError("groups must be a table, with one row of neurons for each trial.")
         offsets = frozen(np.arange(len(rows) + 1) * rows.shape[1])

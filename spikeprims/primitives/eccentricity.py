@@ -16,6 +16,8 @@ from spikeprims.query import Query
 from spikeprims.result import Result
 
 _EXTENT = Reads("last_spike", "counts_by_trial")
+# Before more waves than this, one goes first: a disconnected graph should fail at once.
+MANY_WAVES = 10_000
 
 
 def eccentricity(
@@ -74,6 +76,8 @@ def diameter(graph: GraphLike, *, backend: BackendChoice = None, keep: bool = Fa
 
 def _last_spikes(query: Query, sources: Ints) -> Ints:
     graph = query.graph
+    if len(sources) > MANY_WAVES:
+        _last_spikes(query, sources[:1])
     schedule = Schedule.driving(sources[:, None], ticks=len(graph) - 1, reads=_EXTENT)
     waves = query.run("Time each wave's last spike", wave_network(query), schedule)
     for short in np.flatnonzero(waves.counts_by_trial < len(graph))[:1]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spikeprims.arrays import Ints
+from spikeprims.arrays import Ints, offsets_of
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import Vertex, names_of
@@ -77,13 +77,22 @@ def cycle_through(query: Query, centre: int) -> Ints:
     threshold = np.ones(network.neurons, dtype=np.int64)
     threshold[centre] = len(around) + 1
     network = network.replace(threshold=threshold)
-    reads = Reads("first_spike", neurons=around, from_tick=1)
-    schedule = Schedule.driving(around[:, None], ticks=ticks, reads=reads)
-    arrival = query.run("Race from each neighbour to another", network, schedule).first_spike
+    # Any two neighbours differ in some bit of their place, so a trial for each bit parts them all.
+    bits = np.arange((len(around) - 1).bit_length())
+    driven = (np.arange(len(around)) >> bits[:, None]) & 1 == 0
+    schedule = Schedule(
+        ticks=ticks,
+        drive_offsets=offsets_of(driven.sum(axis=1)),
+        drive_neuron=around[driven.nonzero()[1]],
+        reads=Reads("first_spike", neurons=around, from_tick=1),
+    )
+    arrival = query.run("Race from some neighbours to the others", network, schedule).first_spike
     if (arrival < 0).all():
         return around[:0]
     best = np.argmin(np.where(arrival < 0, ticks + 1, arrival))
-    trail, _ = trace_wave(query, network, around[[best]], np.delete(around, best), arrival[best])
+    trail, _ = trace_wave(
+        query, network, around[driven[best]], around[~driven[best]], arrival[best]
+    )
     return np.concatenate([[centre], trail])
 
 

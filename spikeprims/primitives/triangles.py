@@ -19,6 +19,8 @@ from spikeprims.query import Query
 from spikeprims.result import Bound, Result
 
 _COUNTS = Reads("counts_by_trial", from_tick=1)
+# Each takes about 100 bytes, and one vertex with 100,000 neighbours has five billion.
+_MOST_TRIPLES = 20_000_000
 _ONE_WAY: WeakKeyDictionary[Network, tuple[Network, Schedule]] = WeakKeyDictionary()
 
 
@@ -104,7 +106,7 @@ def _at_vertex(query: Query, centre: int, method: TriangleMethod) -> _Found:
     around = neighbor_neurons(query, centre)
     degree = len(around)
     if method == "cliques":
-        first, second = np.triu_indices(degree, 1)
+        first, second = _pairs_within(np.zeros_like(around))
         rows = _cliques_among(query, _rows(centre, around[first], around[second]))
         return _Found(len(rows), rows, _clique_bound(degree))
     rows = _closing(query, _rows(centre, around))
@@ -202,5 +204,10 @@ def _pairs_within(group: Ints) -> tuple[Ints, Ints]:
     """Every two positions that have the same value in a sorted array."""
     later = np.searchsorted(group, group, side="right") - np.arange(len(group)) - 1
     offsets = offsets_of(later)
+    if offsets[-1] > _MOST_TRIPLES:
+        raise InputError(
+            f"The method 'cliques' would need {offsets[-1]:,} trials here, and runs "
+            f"{_MOST_TRIPLES:,} at most. Use the method 'edges'."
+        )
     first = owners_of(offsets)
     return first, first + 1 + np.arange(len(first)) - offsets[first]

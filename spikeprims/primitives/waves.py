@@ -79,7 +79,7 @@ def wave_network(query: Query, delays: Delays | None = None) -> Network:
 
 def wave_bound(query: Query, waves: int = 1) -> Bound:
     row = "Eccentricity" if waves == 1 else f"Eccentricity, {waves:,} times"
-    return Bound(row, ticks=waves * len(query.graph), reads=0, writes=1)
+    return Bound(row, ticks=waves * len(query.graph), reads=0, writes=waves)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Real graphs: directed, weighted, repeated, disconnected, and from other libraries."""
 
+import pickle
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -10,6 +11,7 @@ import pytest
 import scipy.sparse
 
 import spikeprims as sp
+from spikeprims_reference import ReferenceBackend
 
 
 def weighted(*edges, kind=nx.Graph):
@@ -160,3 +162,74 @@ def test_a_result_is_brief_and_as_true_as_its_value():
 def test_a_view_of_a_multigraph_maps_only_the_edges_that_it_shows():
     view = nx.MultiGraph([(0, 1), (1, 2), (0, 2)]).edge_subgraph([(0, 1, 0), (1, 2, 0)])
     assert sp.distances(view, 0, backend="reference").value == {0: 0, 1: 1, 2: 2}
+
+
+def test_the_zeros_that_fill_a_block_are_no_edges_and_others_are_noted():
+    path = nx.to_scipy_sparse_array(nx.path_graph(4))
+    blocks = path.tobsr((2, 2))
+    assert sp.distances(blocks, 0).value == {0: 0, 1: 1, 2: 2, 3: 3}
+    assert blocks.nnz == 16
+    path[0, 1] = path[1, 0] = 0
+    result = sp.neighbors(path, 0)
+    assert result.value == [1]
+    assert "Kept 1 edge stored as 0" in result.notes[0]
+
+
+def test_the_graph_of_a_result_takes_no_lengths_from_edges_that_it_lacks():
+    graph = weighted((0, 1, 5), (1, 2, 5))
+    mapped = sp.neighbors(graph, 0).graph
+    graph.add_edge(0, 2, weight=1)
+    with pytest.raises(sp.InputError, match="has changed"):
+        sp.distances(mapped, 1, weighted=True)
+
+
+def test_a_query_leaves_nothing_in_the_pickle_of_a_networkx_graph():
+    graph = nx.path_graph(3)
+    sp.neighbors(graph, 0)
+    assert b"spikeprims." not in pickle.dumps(graph)
+    assert sp.neighbors(pickle.loads(pickle.dumps(graph)), 1).value == [0, 2]
+
+
+def test_results_and_graphs_can_be_pickled_with_their_lengths(tmp_path):
+    (tmp_path / "g.txt").write_text("a b 2\nb c 0.5\n")
+    for graph in (sp.read_graph(tmp_path / "g.txt"), weighted(("a", "b", 2), ("b", "c", 0.5))):
+        result = pickle.loads(pickle.dumps(sp.neighbors(graph, "a", keep=True)))
+        assert result.value == ["b"]
+        assert sp.distances(result.graph, "a", weighted=True).value["c"] == Fraction(5, 2)
+
+
+def test_lengths_that_cannot_be_read_do_not_stop_a_pickle(tmp_path):
+    path = tmp_path / "g.mtx"
+    path.write_text("%%MatrixMarket matrix coordinate complex general\n2 2 1\n1 2 1 1\n")
+    graph = pickle.loads(pickle.dumps(sp.read_graph(path)))
+    assert sp.neighbors(graph, "1").value == ["2"]
+    with pytest.raises(sp.InputError, match="not lengths"):
+        sp.distances(graph, "1", weighted=True)
+
+
+@pytest.mark.parametrize("ends", [(1, 2), (1, 513), (999, 1000), (256, 768)])
+def test_the_cycle_through_a_hub_takes_a_trial_for_each_bit_of_its_degree(ends):
+    graph = nx.star_graph(1000)
+    nx.add_path(graph, [ends[0], "near", ends[1]])
+    nx.add_path(graph, [3, "far", "farther", 4])
+    result = sp.shortest_cycle(graph, 0)
+    assert set(result.value.vertices) == {0, "near", *ends}
+    assert result.cost.trials == 1 + 10 + 1
+
+
+def test_a_large_disconnected_graph_fails_after_one_wave():
+    class Counting(ReferenceBackend):
+        def run(self, program):
+            assert len(program.schedule) == 1
+            return super().run(program)
+
+    graph = nx.star_graph(10_000)
+    assert sp.diameter(graph).value == 2
+    graph.add_node("alone")
+    with pytest.raises(sp.DisconnectedError):
+        sp.diameter(graph, backend=Counting())
+
+
+def test_too_many_clique_tests_are_refused_before_they_fill_the_memory():
+    with pytest.raises(sp.InputError, match="49,995,000 trials"):
+        sp.triangle_count(nx.star_graph(10_000), vertex=0, method="cliques")

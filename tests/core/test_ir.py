@@ -130,3 +130,17 @@ def test_a_potential_past_64_bits_is_refused(backend):
     assert sp.run(program([2**62, 2**62 - 1]), backend=backend).cost.spikes == 3
     with pytest.raises(sp.RefusedError, match="potential of neuron 2"):
         sp.run(program(2**62), backend=backend)
+
+
+def test_a_network_does_not_change_with_the_array_behind_a_read_only_view():
+    post = np.array([1, 0], dtype=np.int32)
+    view = post[:]
+    view.flags.writeable = False
+    network = sp.Network(2, [0, 1], view)
+    post[0] = 10**9
+    assert network.post.tolist() == [1, 0]
+
+
+def test_groups_of_several_lengths_point_to_from_trials():
+    with pytest.raises(sp.InputError, match="from_trials"):
+        sp.Schedule.driving([[0], [1, 2]], ticks=1)
