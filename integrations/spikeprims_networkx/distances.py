@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from spikeprims_networkx.asking import without_directions
 from spikeprims_networkx.covering import covers
@@ -30,15 +31,20 @@ def _require_for_traversal(G: Any, vertices: Iterable[Any], kind: str = "graph")
             raise nx.NetworkXError(f"The node {vertex} is not in the {kind}.")
 
 
+def _steps(cutoff: Any) -> Any:
+    """Breadth first, NetworkX takes another step whenever it is still short of the cutoff."""
+    return None if cutoff is None else np.ceil(cutoff)
+
+
 @covers()
 def single_source_shortest_path_length(G: Any, source: Any, cutoff: Any) -> dict[Any, int]:
     _require(G, "Source", source)
-    return Waves(G).distances([source], cutoff)
+    return Waves(G).distances([source], _steps(cutoff))
 
 
 @covers()
 def all_pairs_shortest_path_length(G: Any, cutoff: Any) -> _AllPairs:
-    return Waves(G).all_pairs(cutoff)
+    return Waves(G).all_pairs(_steps(cutoff))
 
 
 @covers(exact_weights)
@@ -133,8 +139,8 @@ def descendants_at_distance(G: Any, source: Any, distance: Any) -> set[Any]:
 @covers()
 def ego_graph(G: Any, n: Any, radius: Any, center: bool, undirected: bool) -> Any:
     _require(G, "Source", n)
-    ball = G.subgraph(Waves(without_directions(G) if undirected else G).distances([n], radius))
-    ego = ball.copy()
+    ball = Waves(without_directions(G) if undirected else G).distances([n], _steps(radius))
+    ego = G.subgraph(ball).copy()
     if not center:
         ego.remove_node(n)
     return ego

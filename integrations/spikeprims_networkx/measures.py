@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from spikeprims.algorithms.centrality import Reach, reach_of
+from spikeprims.primitives.eccentricity import MANY_WAVES
 from spikeprims_networkx.asking import query_of
 from spikeprims_networkx.covering import covers
 from spikeprims_networkx.waves import Waves, exact_weights
@@ -79,7 +80,10 @@ def wiener_index(G: Any) -> float:
 
 def _total_distance(G: Any) -> int | None:
     """Over all ordered pairs, or None if some pair has no path."""
-    reach = _reach(G, list(G))
+    vertices = list(G)
+    if len(G) > MANY_WAVES and _reach(G, vertices[:1]).others[0] < len(G) - 1:
+        return None
+    reach = _reach(G, vertices)
     return None if (reach.others < len(G) - 1).any() else sum(map(int, reach.distance))
 
 

@@ -14,6 +14,7 @@ from spikeprims.graphs.convert import graph_of
 from spikeprims.graphs.graph import delays_of, names_of, with_lengths
 from spikeprims.graphs.lengths import LengthRecords
 from spikeprims.ir import Network, Reads, Recording, Schedule
+from spikeprims.primitives.eccentricity import MANY_WAVES
 from spikeprims_networkx.asking import query_of
 
 # Sums of whole numbers up to this are exact in a float.
@@ -50,13 +51,10 @@ class Waves:
 
     def __init__(self, G: Any, weight: Any = None, *, reverse: bool = False) -> None:
         self._graph = graph = graph_of(G)
-        self._weighted = weight is not None
         self._unit: float = 1
         self._stretch = 1
         self._horizon, delay = len(graph) - 1, graph.network.delay
-        edges = (
-            [edge for edge in G.edges(data=True) if edge[0] != edge[1]] if self._weighted else []
-        )
+        edges = [] if weight is None else [e for e in G.edges(data=True) if e[0] != e[1]]
         if edges:
             tails, heads, attributes = zip(*edges, strict=True)
             lengths = [data.get(weight, 1) for data in attributes]
@@ -87,6 +85,8 @@ class Waves:
 
     def eccentricities(self, vertices: list[Any]) -> dict[Any, Any] | None:
         """None if one of `vertices` does not reach every other."""
+        if len(vertices) > MANY_WAVES and self.eccentricities(vertices[:1]) is None:
+            return None
         reads = Reads("last_spike", "counts_by_trial")
         waves = self._run(self._neurons(vertices)[:, None], self._horizon, reads)
         if (waves.counts_by_trial < len(self._graph)).any():
@@ -105,9 +105,6 @@ class Waves:
             return self._horizon
         if cutoff < 0:
             return 0
-        if not self._weighted:
-            # Counting hops, NetworkX takes another step whenever it is still short of the cutoff.
-            return int(np.ceil(cutoff))
         return min((int(cutoff // self._unit) + 1) * self._stretch - 1, self._horizon)
 
     def _run(self, sources: Ints, ticks: int, reads: Reads) -> Recording:

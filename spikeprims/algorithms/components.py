@@ -9,7 +9,7 @@ from spikeprims.algorithms.firing import spread
 from spikeprims.algorithms.strong import strong_labels
 from spikeprims.arrays import Ints, distinct_sorted, run_starts
 from spikeprims.backend.registry import BackendChoice
-from spikeprims.graphs.convert import GraphLike
+from spikeprims.graphs.convert import GraphLike, as_graph
 from spikeprims.graphs.graph import Graph, induced
 from spikeprims.ir import Network, Reads, Schedule
 from spikeprims.ir.network import wiring_of
@@ -45,7 +45,8 @@ def largest_component(
     >>> largest_component(nx.Graph([(0, 1), (2, 3), (3, 4)])).value
     Graph(3 vertices, 2 edges)
     """
-    with Query(graph, backend, keep) as query:
+    # A snapshot, since the answer outlives the query and may be asked for its lengths.
+    with Query(as_graph(graph), backend, keep) as query:
         whole = query.graph
         leader = leaders(query)
         sizes = np.bincount(leader)

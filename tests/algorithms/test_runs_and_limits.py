@@ -130,3 +130,10 @@ def test_the_components_and_clique_numbers_of_the_public_graphs(public_graphs):
             clique = sp.maximum_clique(graph).value
             assert len(clique) == facts["clique_number"], entry["file"]
             assert sp.subgraph(graph, clique).value.edges == list(combinations(clique, 2))
+
+
+def test_the_largest_component_keeps_its_lengths_when_the_graph_changes():
+    graph = nx.Graph([(0, 1, {"weight": 5}), (1, 2, {"weight": 5}), (8, 9)])
+    part = sp.largest_component(graph).value
+    graph.add_edge(0, 2, weight=1)
+    assert sp.distances(part, 1, weighted=True).value == {1: 0, 0: 5, 2: 5}

@@ -16,6 +16,7 @@ import pytest
 import spikeprims as sp
 from spikeprims_networkx import get_info
 from spikeprims_networkx.interface import COVERED, can_run
+from spikeprims_numba import NumbaBackend
 
 needs_dispatch = pytest.mark.skipif(
     not hasattr(nx, "config"), reason="backends need NetworkX 3.3 or later"
@@ -212,3 +213,26 @@ def test_importing_networkx_imports_nothing_of_ours_but_the_announcement():
     run = subprocess.run([sys.executable, "-Werror", "-c", code], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert set(run.stdout.split()) <= {"spikeprims_networkx"}
+
+
+@needs_dispatch
+def test_dijkstra_stays_within_a_fractional_cutoff_without_weights_too():
+    found = nx.single_source_dijkstra_path_length(
+        nx.path_graph(4), 0, cutoff=1.5, weight=None, backend="spikeprims"
+    )
+    assert found == {0: 0, 1: 1}
+
+
+@needs_dispatch
+@pytest.mark.parametrize("function", [nx.diameter, nx.average_shortest_path_length])
+def test_a_large_disconnected_graph_fails_after_one_wave(function, monkeypatch):
+    trials, run = [], NumbaBackend.run
+
+    def counting(backend, program):
+        trials.append(len(program.schedule))
+        return run(backend, program)
+
+    monkeypatch.setattr(NumbaBackend, "run", counting)
+    with pytest.raises(nx.NetworkXError, match="not connected"):
+        function(nx.empty_graph(10_001), backend="spikeprims")
+    assert trials == [1]
