@@ -78,8 +78,8 @@ def cycle_through(query: Query, centre: int) -> Ints:
     threshold[centre] = len(around) + 1
     network = network.replace(threshold=threshold)
     # Any two neighbours differ in some bit of their place, so a trial for each bit parts them all.
-    bits = np.arange((len(around) - 1).bit_length())
-    driven = (np.arange(len(around)) >> bits[:, None]) & 1 == 0
+    place, bits = np.arange(1, len(around) + 1), np.arange(len(around).bit_length())
+    driven = (place >> bits[:, None]) & 1 == 1
     schedule = Schedule(
         ticks=ticks,
         drive_offsets=offsets_of(driven.sum(axis=1)),
