@@ -1,7 +1,7 @@
 """Edge lengths as delays: whole ticks, scaled exactly, or rounded only when the user asks."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from decimal import ROUND_UP, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from numbers import Rational
@@ -24,7 +24,8 @@ _MAX_EXPONENT = 400
 class LengthRecords(NamedTuple):
     """Each record's two vertex indices and its length as it was given.
 
-    A length is a number or its text. None and empty text stand for a missing one.
+    A length is a number or its text. None and empty text stand for a missing one. Lengths
+    from a file are `located`.
     """
 
     tail: Ints
@@ -45,6 +46,16 @@ class Delays(NamedTuple):
         unit = self.unit.numerator if self.unit.denominator == 1 else self.unit
         listed: list[Length] = ticks.tolist()
         return listed if unit == 1 else [tick * unit for tick in listed]
+
+
+def located(
+    values: NDArray[Any], offsets: Ints, error: Callable[[int, str], InputError]
+) -> NDArray[Any]:
+    """Lengths with their places in a file, in one array so that both outlast any selection."""
+    fields = [("value", values.dtype), ("offset", offsets.dtype), ("error", object)]
+    lengths = np.zeros(len(values), dtype=fields)
+    lengths["value"], lengths["offset"], lengths["error"] = values, offsets, error
+    return lengths
 
 
 def exact(value: object) -> Fraction | None:
@@ -72,19 +83,13 @@ def to_delays(
     records: LengthRecords, vertices: Sequence[Hashable], resolution: Fraction | None
 ) -> Delays:
     """One delay for each record."""
-    distinct, which = _distinct(records.length)
+    distinct, which = _distinct(_values(records.length))
     missing = np.array([_is_missing(value) for value in distinct], dtype=bool)
     lengths = []
     for index, value in enumerate(distinct):
         length = Fraction(1) if missing[index] else exact(value)
         if length is None or length.numerator <= 0:
-            record = np.argmax(which == index)
-            tail, head = vertices[records.tail[record]], vertices[records.head[record]]
-            shown = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-            raise InputError(
-                f"The edge from {tail!r} to {head!r} has the length {shown!r:.40}, but a length "
-                "must be a number above 0. Correct it, or leave out --weighted."
-            )
+            raise _bad_length(records, vertices, int(np.argmax(which == index)), value)
         lengths.append(length)
 
     notes = []
@@ -114,6 +119,26 @@ def to_delays(
 def resolution_advice(longest: Fraction) -> str:
     magnitude = math.floor(math.log10(longest.numerator) - math.log10(longest.denominator))
     return f"Pass a coarser --resolution, such as 1e{magnitude - 3}, to round lengths to that step."
+
+
+def _values(lengths: NDArray[Any]) -> NDArray[Any]:
+    return lengths["value"] if lengths.dtype.names else lengths
+
+
+def _bad_length(
+    records: LengthRecords, vertices: Sequence[Hashable], record: int, value: object
+) -> InputError:
+    tail, head = vertices[records.tail[record]], vertices[records.head[record]]
+    shown = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    problem = (
+        f"edge from {tail!r} to {head!r} has the length {shown!r:.40}, but a length must be a "
+        "number above 0. Correct it, or leave out --weighted."
+    )
+    if not records.length.dtype.names:
+        return InputError(f"The {problem}")
+    _, offset, error = records.length[record].item()
+    in_file: InputError = error(offset, f"the {problem}")
+    return in_file
 
 
 def _is_missing(value: object) -> bool:

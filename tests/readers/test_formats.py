@@ -241,3 +241,42 @@ def test_format_overrides_the_content(read):
     assert read(text, format="snap").vertices == ["3", "2", "1"]
     with pytest.raises(sp.InputError, match="Did you mean 'graphml'"):
         read(text, format="grahpml")
+
+
+BAD_LENGTH_ON_LINE_3 = {
+    "edgelist": "1 1 0\n1 2 5\n2 3 0\n",
+    "csv": "from,to,weight,type\n1,2,5,Directed\n2,3,oops,Undirected\n",
+    "mtx": "%%MatrixMarket matrix coordinate real general\n3 3 1\n2 3 -1.5\n",
+    "dimacs": "p sp 3 2\na 1 2 5\na 2 3 0\n",
+    "metis": "3 2 1\n2 5\n1 5 3 0\n2 0\n",
+    "pajek": "*Vertices 3\n*Edges\n2 3 -1\n",
+    "gml": "graph [\nnode [ id 2 ] node [ id 3 ]\nedge [ source 2 target 3 value 0 ] ]",
+}
+
+
+@pytest.mark.parametrize("format", BAD_LENGTH_ON_LINE_3)
+def test_a_bad_length_is_named_with_its_file_line_and_edge(read, lengths, format):
+    graph = read(BAD_LENGTH_ON_LINE_3[format], format=format)
+    for view in (graph, sp.as_graph(graph, directed=not graph.directed)):
+        with pytest.raises(sp.InputError, match=r"graph\.txt, line 3: the edge from '2' to '3'"):
+            lengths(view)
+
+
+def test_a_yed_label_stands_above_its_own_elements(read):
+    text = """<graphml><graph><node id="n0"><data key="d6"><y:ShapeNode>
+        <y:NodeLabel>Ada<y:LabelModel><y:SmartNodeLabelModel/></y:LabelModel>
+        </y:NodeLabel></y:ShapeNode></data></node></graph></graphml>"""
+    assert read(text, names="labels").vertices == ["Ada"]
+    assert "like 'Ada', pass --names labels" in read(text).notes[0]
+    assert read(text, names="ids").notes == ()
+
+
+def test_gml_has_names_on_request_and_keeps_control_characters(read):
+    text = 'graph [ node [ id 0 name "a&#27;" ] node [ id 1 name "a&#x1;" ] ]'
+    assert read(text).vertices == ["0", "1"]
+    assert read(text, names="labels").vertices == ["a\x1b", "a\x01"]
+
+
+def test_the_trivial_graph_format_is_no_edge_list(read):
+    with pytest.raises(sp.InputError, match="TGF"):
+        read("1 a\n2 b\n#\n1 2\n", "graph.tgf")

@@ -10,7 +10,11 @@ _SOURCE = re.compile(f"{_NOUN}(?:source|src|from|origin|sender){_NOUN}")
 _TARGET = re.compile(f"{_NOUN}(?:target|tgt|trg|dst|dest|destination|to|receiver|recipient){_NOUN}")
 # Vertices have such names too, so these alone make no header.
 _WEAK_PAIRS = [("u", "v"), ("i", "j"), ("tail", "head"), ("start", "end"), ("parent", "child")]
-_WEAK_PAIRS += [("row", "col"), ("row", "column"), ("startid", "endid"), ("startnode", "endnode")]
+_WEAK_PAIRS += [("row", "col"), ("row", "column"), ("subject", "object"), ("head", "tail")]
+_WEAK_PAIRS += [
+    (f"start{noun}", f"end{noun}")
+    for noun in ("id", "node", "nodeid", "station", "stationid", "stationname")
+]
 _NUMBERED = re.compile(r"(v|..+?)(?:1|(?<=...)a)")
 _SYNONYMS = {f"{name}s": name for name in LENGTH_NAMES} | {"w": "weight", "edgeweight": "weight"}
 _NO_VERTICES = {"", "unnamed0", "type", "edgeid", *LENGTH_NAMES}
@@ -36,18 +40,29 @@ def named_ends(row: Sequence[str]) -> tuple[int, int] | None:
 
 
 def paired_ends(row: Sequence[str]) -> tuple[int, int] | None:
-    """Two columns whose names make a pair, such as u and v, or node1 and node2."""
+    """The first two columns whose names make a pair, such as u and v, or node1 and node2."""
     words = list(map(keyword, row[:100]))
     stems = [match for word in words if (match := _NUMBERED.fullmatch(word))]
     numbered = [(stem[0], stem[1] + ("2" if stem[0][-1] == "1" else "b")) for stem in stems]
-    for first, second in _WEAK_PAIRS + numbered:
-        if first in words and second in words:
-            return words.index(first), words.index(second)
-    return None
+    pairs = (pair for pair in _WEAK_PAIRS + numbered if set(pair).issubset(words))
+    return min(((words.index(first), words.index(second)) for first, second in pairs), default=None)
+
+
+def are_placeholders(row: Sequence[str]) -> bool:
+    """Whether the names only count the columns, as R's V1, V2, V3 and pandas' 0, 1, 2 do."""
+    names = [name for name in row if name]
+    return any(
+        names == [f"{stem}{number}" for number in range(first, first + len(names))]
+        for stem, first in (("", 0), ("V", 1), ("X", 1), ("Column", 1))
+    )
 
 
 def has_length_name(row: Sequence[str]) -> bool:
     return len(row) > 2 and any(keyword(name) in LENGTH_NAMES for name in row)
+
+
+def may_be_length(name: str) -> bool:
+    return not re.search("(id|key|time|timestamp|date|year)$", keyword(name))
 
 
 def has_column_name(row: Sequence[str]) -> bool:

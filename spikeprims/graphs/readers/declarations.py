@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeprims.arrays import Ints
+from spikeprims.graphs.lengths import located
 from spikeprims.graphs.readers.numbers import Lengths, plain_lengths
 from spikeprims.graphs.readers.records import Options, Records, choose_names, unknown_weight
 from spikeprims.graphs.readers.text import Text, shown
@@ -94,6 +95,6 @@ class Declarations:
 
         def parse() -> NDArray[Any]:
             listed = [values.get(edge) or default for edge in range(len(places))]
-            return plain_lengths(text, listed, places)
+            return located(plain_lengths(text, listed, places), np.array(places), text.error)
 
         return parse

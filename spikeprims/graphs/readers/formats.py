@@ -61,7 +61,7 @@ def detect(text: Text, options: Options) -> str:
     for signature, other in _OTHER_FORMATS.items():
         if re.match(signature, head, re.IGNORECASE):
             raise _unsupported(text, other)
-    if options.suffix in ("sif", "lgl", "adjlist"):
+    if options.suffix in ("sif", "lgl", "adjlist", "tgf"):
         raise _unsupported(text, f"in the {options.suffix.upper()} format")
 
     suggested = ALIASES.get(options.suffix, options.suffix)

@@ -32,7 +32,7 @@ def read(text: Text, options: Options) -> Records:
             if key == "[":
                 item, item_at = [], at
             elif key == "]":
-                _declare(text, found, path[1], item, item_at)
+                _declare(text, found, path[1], item, item_at, options)
             else:
                 item.append((key, value))
         elif path == ["graph"] and key == "[":
@@ -64,7 +64,7 @@ def _statements(text: Text) -> Iterator[tuple[int, list[str], str, str]]:
         elif kind in ("bare", "string"):
             value = match[kind].decode()
             if "&" in value:
-                value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
+                value = _ENTITY.sub(_character, value)
             yield match.start("key"), path, match["key"].decode().lower(), value
         elif kind == "close" and path:
             yield match.end(), path, "]", ""
@@ -78,8 +78,19 @@ def _statements(text: Text) -> Iterator[tuple[int, list[str], str, str]]:
         )
 
 
+def _character(entity: re.Match[str]) -> str:
+    """HTML drops a control character, which would change a name."""
+    number = entity[1][1:].lower()
+    return html.unescape(entity[0]) or chr(int(number.lstrip("x"), 16 if "x" in number else 10))
+
+
 def _declare(
-    text: Text, found: Declarations, kind: str, item: list[tuple[str, str]], at: int
+    text: Text,
+    found: Declarations,
+    kind: str,
+    item: list[tuple[str, str]],
+    at: int,
+    options: Options,
 ) -> None:
     values = dict(item)
     if len(values) < len(item):
@@ -87,7 +98,9 @@ def _declare(
             if sum(key == other for other, _ in item) > 1:
                 raise text.error(at, f"this {kind} has more than one {key}. Keep one.")
     if kind == "node":
-        found.vertex(at, values.get("id"), values.get("label", ""))
+        # igraph writes a name and no label.
+        name = values.get("name", "") if options.names == "labels" else ""
+        found.vertex(at, values.get("id"), values.get("label", name))
         return
     arc = _direction(text, at, values["directed"]) if "directed" in values else None
     found.edge(at, values.get("source"), values.get("target"), arc)

@@ -3,7 +3,7 @@
 from spikeprims.graphs.readers.declarations import Declarations
 from spikeprims.graphs.readers.markup import Attributes, Walker
 from spikeprims.graphs.readers.records import Options, Records
-from spikeprims.graphs.readers.text import Text
+from spikeprims.graphs.readers.text import Text, shown
 
 _EDGE_DEFAULTS = {"directed": True, "undirected": False}
 _BOOLEANS = {"true": True, "false": False, "1": True, "0": False}
@@ -13,6 +13,12 @@ _NESTED = "The graphs nested inside nodes or edges were read as part of the one 
 def read(text: Text, options: Options) -> Records:
     reader = _Reader(text, options)
     reader.walk()
+    labels = reader.found.labels
+    other = next((label for vertex, label in labels.items() if label != vertex), None)
+    if other and options.names is None and len(set(labels.values()) - {""}) == len(labels):
+        text.notes.append(
+            f"Vertices are named by their ids. For names like {shown(other)}, pass --names labels."
+        )
     return reader.found.records(options.names or "ids")
 
 

@@ -3,18 +3,24 @@
 from itertools import pairwise
 
 from spikeprims.graphs.readers import columns
-from spikeprims.graphs.readers.sample import Row, is_number, is_word, usual_width
+from spikeprims.graphs.readers.sample import Row, holds_numbers, is_number, is_word, usual_width
 from spikeprims.graphs.readers.text import Text, shown
 from spikeprims.words import counted
 
 _TITLE_ROWS = 20
 
 
-def find_header(text: Text, rows: list[Row], header: bool | None) -> tuple[int, bool]:
-    """How many rows are a title, and whether the next one is a header. Each guess earns a note."""
-    if header is False:
+def find_header(
+    text: Text, rows: list[Row], header: bool | None, *, in_comment: bool
+) -> tuple[int, bool]:
+    """How many rows are a title, and whether the next one is a header. Each guess earns a note.
+
+    `in_comment` says that a comment above the rows could be the header.
+    """
+    top = rows[0].fields
+    if header is False or (in_comment and (any(map(is_number, top)) or _recurs(top[:2], rows[1:]))):
         return 0, False
-    titles = _rows_above_header(rows)
+    titles = 0 if is_from_r(text, rows[0], rows[1:]) else _rows_above_header(rows)
     if titles is None:
         titles = _title_rows(text, rows)
     if titles:
@@ -24,10 +30,25 @@ def find_header(text: Text, rows: list[Row], header: bool | None) -> tuple[int, 
         )
     if header:
         return titles, True
-    is_header, is_sure = _judge(rows[titles].fields, rows[titles + 1 :])
+    first, below = rows[titles], rows[titles + 1 :]
+    is_header, is_sure = _judge(first.fields, below)
+    is_header |= is_from_r(text, first, below)
     if not is_sure:
-        text.notes.append(assumption(text, rows[titles], is_header=is_header))
+        text.notes.append(assumption(text, first, is_header=is_header))
     return titles, is_header
+
+
+def is_from_r(text: Text, top: Row, body: list[Row]) -> bool:
+    """R's write.table numbers the rows, and leaves that column out of the header."""
+    if not body or usual_width(body) != len(top.fields) + 1 or any(map(is_number, top.fields)):
+        return False
+    numbers = [row.fields[0] for row in body]
+    if all(text.data.startswith(b'"', row.at) for row in (top, body[0])):
+        return all(map(str.isdecimal, numbers)) and len(set(numbers)) == len(numbers)
+    # Without quotes, three fields could as well be two vertices and a length.
+    is_named = len(top.fields) > 2 and len(body) > 1 and bool(columns.named_ends(top.fields))
+    is_blank = b"," not in text.data[top.at : text.next_line(top.at)]
+    return is_named and is_blank and numbers == [str(n + 1) for n in range(len(body))]
 
 
 def assumption(text: Text, row: Row, *, is_header: bool) -> str:
@@ -47,6 +68,9 @@ def _judge(fields: list[str], below: list[Row]) -> tuple[bool, bool]:
         return all(row.fields[0].isdecimal() for row in below), False
     if columns.has_length_name(fields) and _heads_numbers(fields, below):
         return True, False
+    if fields[:2] == ["0", "1"] and columns.are_placeholders(fields) and below:
+        are_words = all(is_word(name) for row in below for name in row.fields[:2])
+        return are_words, not are_words
     if len(fields) < 2 or not below or any(map(is_number, fields)):
         return False, True
     paired = columns.paired_ends(fields)
@@ -114,8 +138,4 @@ def _heads_numbers(fields: list[str], below: list[Row]) -> bool:
     """Whether a row of words stands above a column of numbers."""
     if any(map(is_number, fields)):
         return False
-    for index, name in enumerate(fields[:20]):
-        cells = [row.fields[index] for row in below if len(row.fields) > index]
-        if is_word(name) and any(map(is_number, cells)) and not any(map(is_word, cells)):
-            return True
-    return False
+    return any(is_word(name) and holds_numbers(below, at) for at, name in enumerate(fields[:20]))

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from spikeprims.errors import InputError
 from spikeprims.graphs.readers import columns
-from spikeprims.graphs.readers.header import find_header
+from spikeprims.graphs.readers.header import find_header, is_from_r
 from spikeprims.graphs.readers.lookalikes import refuse_lookalike
 from spikeprims.graphs.readers.records import LENGTH_NAMES, Options, unknown_weight
-from spikeprims.graphs.readers.sample import Row, is_number, sample, usual_width
+from spikeprims.graphs.readers.sample import Row, holds_numbers, is_number, sample, usual_width
 from spikeprims.graphs.readers.separator import SEPARATOR_LINE, find_separator
-from spikeprims.graphs.readers.text import Text, shown
+from spikeprims.graphs.readers.text import HEAD_BYTES, Text, shown
 
 _HASHTAG = re.compile(r"#\w")
 
@@ -39,7 +39,8 @@ def find_layout(text: Text, options: Options) -> Layout:
             f"{text.name} has no edges: each line is blank or a comment. Put names that start "
             "with # or % in quotes."
         )
-    titles, has_header = find_header(text, rows, options.header)
+    commented = _header_in_comment(text, rows[0], separator, options)
+    titles, has_header = find_header(text, rows, options.header, in_comment=bool(commented))
     if options.header is None:
         refuse_lookalike(text, rows[titles:])
     first, body = rows[titles], rows[titles + has_header :]
@@ -52,57 +53,87 @@ def find_layout(text: Text, options: Options) -> Layout:
         )
     width = usual_width(body)
     if has_header:
-        start, header = text.next_line(first.at), _column_names(text, first.fields, body, width)
+        start, header = text.next_line(first.at), _column_names(text, first, body)
     else:
-        header = [] if options.header is False else _header_in_comment(text, first, separator)
+        header = _header_in_comment(text, first, separator, options) if titles else commented
         start = first.at if titles or header else top
 
-    ends = _end_columns(text, header, first.at)
+    ends = _end_columns(text, header, first.at, body)
     if not separator and ends != (0, 1) and len(header) > width:
         raise text.bad_line(first.at, "has more names than rows have fields. Quote each name.")
     words = list(map(columns.keyword, header))
     extras = (field for row in body for field in row.fields[2:])
     has_dictionaries = not header and any(field[:2] in ("{}", "{'", '{"') for field in extras)
     heads = [row.fields[ends[1]] for row in body if len(row.fields) > ends[1]]
+    length = 2 if has_dictionaries else _length_column(text, header, ends, width, options)
+    if length is None:
+        _note_unused_numbers(text, header, ends, body)
     return Layout(
         separator,
         start,
         header,
         len(header) if len(header) > 2 else width,
         ends,
-        2 if has_dictionaries else _length_column(text, header, ends, width, options),
+        length,
         words.index("type") if "type" in words else None,
         has_dictionaries,
         has_hash_names=bool(has_header and separator) or any(map(_HASHTAG.match, heads)),
     )
 
 
-def _column_names(text: Text, fields: list[str], body: list[Row], width: int) -> list[str]:
-    if all(map(is_number, fields)):
+def _column_names(text: Text, top: Row, body: list[Row]) -> list[str]:
+    if all(map(is_number, top.fields)):
         return []
-    # R numbers the rows, in quotes, and leaves that column out of the header.
-    numbered = all(row.fields[0] == str(number) for number, row in enumerate(body, 1))
-    is_from_r = numbered and text.data.startswith(b'"', body[0].at)
-    return ["", *fields] if is_from_r and width == len(fields) + 1 else fields
+    return ["", *top.fields] if is_from_r(text, top, body) else top.fields
 
 
-def _header_in_comment(text: Text, first: Row, separator: str | None) -> list[str]:
-    above = text.string(max(first.at - 1000, 0), first.at).rstrip().rpartition("\n")[2]
+def _header_in_comment(
+    text: Text, first: Row, separator: str | None, options: Options
+) -> list[str]:
+    """The last comment above the first row, if it names that row's columns."""
+    above = text.string(max(first.at - HEAD_BYTES, 0), first.at).rstrip().rpartition("\n")[2]
     names = [name.strip(' "') for name in above.lstrip("#% ").split(separator)]
-    return names if len(names) == len(first.fields) and columns.named_ends(names) else []
+    if options.header is False or len(names) != len(first.fields):
+        return []
+    # Any sentence parts at its spaces, so there only the plainest names count.
+    is_likely = separator and (
+        columns.paired_ends(names) or (options.header and _HASHTAG.match(above))
+    )
+    return names if columns.named_ends(names) or is_likely else []
 
 
-def _end_columns(text: Text, header: list[str], at: int) -> tuple[int, int]:
+def _end_columns(text: Text, header: list[str], at: int, body: list[Row]) -> tuple[int, int]:
     if not header:
         return 0, 1
-    if ends := columns.named_ends(header) or columns.paired_ends(header):
+    if ends := columns.named_ends(header):
         return ends
-    if len(possible := columns.possible_ends(header)) < 2:
+    possible = columns.possible_ends(header)
+    if not (ends := columns.paired_ends(header)) and len(possible) < 2:
         raise text.bad_line(at, "names no two columns of vertices. Call them Source and Target.")
-    if possible[:2] != [0, 1]:
-        names = " and ".join(shown(header[index]) for index in possible[:2])
-        text.notes.append(f"Took the columns {names} as each edge's source and target.")
-    return possible[0], possible[1]
+    others = not ends and any(not holds_numbers(body, index) for index in possible[2:20])
+    tail, head = ends or possible[:2]
+    if others or (tail, head) != (0, 1):
+        text.notes.append(
+            f"Took the columns {shown(header[tail])} and {shown(header[head])} as each edge's "
+            "source and target. If others are, call them Source and Target."
+        )
+    return tail, head
+
+
+def _note_unused_numbers(
+    text: Text, header: list[str], ends: tuple[int, int], body: list[Row]
+) -> None:
+    names = [
+        shown(header[index])
+        for index in columns.possible_ends(header[:100])
+        if index not in ends and columns.may_be_length(header[index])
+        if holds_numbers(body, index)
+    ]
+    if names:
+        text.notes.append(
+            "No column is called weight, length or value. To take lengths from "
+            f"{' or '.join(names[:3])}{' or another' * (len(names) > 3)}, name it with --weight."
+        )
 
 
 def _length_column(
@@ -114,8 +145,9 @@ def _length_column(
             if name and name in names and names.index(name) not in ends:
                 return names.index(name)
     weight = options.weight
-    if weight is None or (len(header) < 3 and options.length_names[0] in LENGTH_NAMES):
-        return 2 if len(header) < 3 else None
+    is_unnamed = len(header) < 3 or columns.are_placeholders(header)
+    if weight is None or (is_unnamed and options.length_names[0] in LENGTH_NAMES):
+        return max(ends) + 1 if is_unnamed else None
     numbers = [str(index + 1) for index in range(max(width, len(header))) if index not in ends]
     if weight not in numbers:
         others = [name for index, name in enumerate(header) if index not in ends]

@@ -7,6 +7,7 @@ from spikeprims.graphs.readers.sample import Row, is_number, usual_width
 from spikeprims.graphs.readers.text import Text
 
 _ZERO = re.compile(r"[+-]?[0.,]+([eE].*)?")
+_OPEN_BRACKET = re.compile(r"[(\[][^)\]]*")
 _ARROWS = ("->", "--", "-", "=>", "<->", "-->")
 
 
@@ -19,13 +20,21 @@ def refuse_lookalike(text: Text, rows: list[Row]) -> None:
         what = "a table of nodes. Give the table of edges"
     elif all(len(row) > 2 and row[1] in _ARROWS for row in table):
         what = "a list with arrows between the vertices. Remove them"
-    elif all(row[0].endswith(":") for row in table):
-        what = "an adjacency list. Write one edge on each line, with no colon"
-    elif all(re.fullmatch(r"[(\[][^)\]]*", row[0]) and row[-1][-1] in ")]" for row in table):
-        what = "a list of tuples. Remove the brackets"
+    elif "shared interaction" in table[0] and not columns.named_ends(table[0]):
+        what = "Cytoscape's table of edges, which has no sources. Export the network as GraphML"
+    elif all(row[0].endswith(":") for row in table) or _has_multiline_lists(table):
+        what = "an adjacency list. Write one edge on each line, with only its vertices and length"
+    elif all(_OPEN_BRACKET.fullmatch(row[0]) for row in table):
+        what = "a list of tuples. Remove the brackets, or put each name that has them in quotes"
     else:
         return
     raise text.error(rows[0].at, f"this looks like {what}. To read it as edges, pass --no-header.")
+
+
+def _has_multiline_lists(table: list[list[str]]) -> bool:
+    """NetworkX writes a vertex and its degree, and then each neighbour with a dictionary."""
+    seconds = [row[1] for row in table if len(row) > 1]
+    return table[0][-1].isdecimal() and any(field[:2] in ("{}", "{'") for field in seconds)
 
 
 def _is_labelled_matrix(table: list[list[str]]) -> bool:

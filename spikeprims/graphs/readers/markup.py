@@ -19,6 +19,8 @@ class Walker:
         self.path: list[str] = []
         self._root = root
         self._content: list[str] = []
+        # Each open element's text above its first child, where yEd puts a label.
+        self._leading: list[str] = []
         # Blank lines above the XML declaration are not legal, but do no harm.
         self._start = len(head := text.data[:_BLOCK]) - len(head.lstrip())
         self._parser = expat.ParserCreate("utf-8")
@@ -70,16 +72,19 @@ class Walker:
             raise self.error(f"the XML holds <{tag:.40}>, not <{self._root}>. Check --format.")
         if len(self.path) == limits.MAX_DEPTH:
             raise self.error(f"the XML is nested over the limit of {limits.MAX_DEPTH} levels.")
+        if self.path and not self._leading[-1]:
+            self._leading[-1] = "".join(self._content).strip()
         self._content.clear()
         if self.path:
             local = {key.rpartition(":")[2].lower(): value for key, value in attributes.items()}
             self.opened(tag, local | attributes)
         self.path.append(tag)
+        self._leading.append("")
 
     def _close(self, _: str) -> None:
-        tag = self.path.pop()
+        tag, leading = self.path.pop(), self._leading.pop()
         if self.path:
-            self.closed(tag, "".join(self._content))
+            self.closed(tag, leading or "".join(self._content))
         self._content.clear()
 
     def _refuse_definition(self, *_: object) -> None:

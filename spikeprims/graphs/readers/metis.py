@@ -48,7 +48,7 @@ def read(text: Text, options: Options) -> Records:
         assert listed is not None
         both_ways = listed()
         problem = "gives an edge another length than its other end does. Make them equal."
-        text.forbid(both_ways != both_ways[reverse], values.start, problem)
+        text.forbid(both_ways["value"] != both_ways["value"][reverse], values.start, problem)
         return both_ways[np.flatnonzero(kept)]
 
     vertices = numbers.numbered(count)

@@ -1,13 +1,17 @@
 """The vertices of a table, in the order in which they first appear."""
 
+import re
 import unicodedata
 
 import numpy as np
 
 from spikeprims.arrays import Ints
+from spikeprims.graphs.lengths import exact
 from spikeprims.graphs.readers.distinct import distinct
 from spikeprims.graphs.readers.text import Spans, Text
 from spikeprims.words import counted
+
+_FLOAT = re.compile(r"\d{1,20}\.0|\d(\.\d{1,20})?e\+\d\d")
 
 
 def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
@@ -15,7 +19,7 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
     firsts, which = distinct(text, spans)
     names = text.strings(firsts)
     together = "".join(names)
-    if ".0" in together:
+    if ".0" in together or "e+" in together:
         _note_decimal_twins(text, names)
     if together.isascii() and '"' not in together and "\n" not in together:
         return names, which
@@ -43,7 +47,9 @@ def vertices_in(text: Text, spans: Spans) -> tuple[list[str], Ints]:
 
 
 def _note_decimal_twins(text: Text, names: list[str]) -> None:
-    """A table of integers with a gap in one column is saved by pandas with floats there."""
+    """pandas writes 2.0 in a column of integers that has a gap, and R may write 1e+05."""
     whole = set(filter(str.isdecimal, names))
-    if twin := next((name for name in names if name[-2:] == ".0" and name[:-2] in whole), None):
-        text.notes.append(f"Names are read as written, so {twin[:-2]} and {twin} are two vertices.")
+    for twin in filter(_FLOAT.fullmatch, names):
+        if (name := str(exact(twin))) in whole:
+            text.notes.append(f"Names are read as written, so {name} and {twin} are two vertices.")
+            return

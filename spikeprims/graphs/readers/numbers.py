@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikeprims.arrays import Bools, Ints
-from spikeprims.graphs.lengths import exact
+from spikeprims.graphs.lengths import exact, located
 from spikeprims.graphs.readers import limits
 from spikeprims.graphs.readers.distinct import distinct
 from spikeprims.graphs.readers.text import Spans, Text, shown
@@ -93,7 +93,8 @@ def lengths_in(
     def parse() -> NDArray[Any]:
         firsts, which = distinct(text, spans)
         values = list(map(extract, text.strings(firsts)))
-        return plain_lengths(text, values, firsts.start, may_use_commas=may_use_commas)[which]
+        plain = plain_lengths(text, values, firsts.start, may_use_commas=may_use_commas)
+        return located(plain[which], spans.start, text.error)
 
     return parse if spans.size.any() else None
 

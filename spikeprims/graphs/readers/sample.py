@@ -37,6 +37,11 @@ def usual_width(rows: list[Row]) -> int:
     return max(counts, key=lambda width: (counts[width], -width))
 
 
+def holds_numbers(rows: list[Row], column: int) -> bool:
+    cells = [row.fields[column] for row in rows if len(row.fields) > column]
+    return any(map(is_number, cells)) and not any(map(is_word, cells))
+
+
 def is_number(field: str) -> bool:
     return bool(_NUMBER.fullmatch(field))
 

@@ -60,7 +60,8 @@ def _columns(text: Text, layout: Layout) -> tuple[Spans, Spans, Spans]:
     if worded:
         text.notes.append(
             f"The third field on line {text.line(worded[0])} is no number, and only the first "
-            f"two were read as vertices. {_QUOTE_THEM}"
+            "two were read as vertices. Put names that hold the separator in quotes, or add a "
+            "header that calls the right columns Source and Target."
         )
     elif layout.width > 3 and not layout.header and not layout.has_dictionaries:
         text.notes.append(f"Rows have {layout.width} fields. The first two were read as vertices.")
