@@ -3,7 +3,8 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -15,7 +16,7 @@ from spikeprims.cli.fit import fit
 from spikeprims.cli.inventory import backends, info
 from spikeprims.cli.options import with_groups
 from spikeprims.cli.programs import run
-from spikeprims.cli.terminal import tell
+from spikeprims.cli.terminal import discard, tell
 from spikeprims.errors import DisagreementError, SimulatorError, SpikeprimsError
 
 _HELP = """Exact answers to graph questions, from spiking neurons.
@@ -55,7 +56,8 @@ def build(wanted: str | None = None) -> Any:
     )
     app.callback()(_top_level)
     questions = (*primitives.QUESTIONS, *algorithms.QUESTIONS)
-    for function in (info, *questions, run, fit, backends, conformance):
+    functions: list[Callable[..., Any]] = [info, *questions, run, fit, backends, conformance]
+    for function in functions:
         name = function.__name__.replace("_", "-")
         register = app.command(name, help=function.__doc__)
         if wanted not in (None, name):
@@ -71,15 +73,14 @@ def execute(arguments: Sequence[str]) -> int:
     group = build(next((word for word in arguments if not word.startswith("-")), ""))
     try:
         try:
-            with group.make_context("spikeprims", arguments) as context:
+            with group.make_context("spikeprims", arguments.copy()) as context:
                 group.invoke(context)
         finally:
             sys.stdout.flush()
     except typer.Exit as done:
         return done.exit_code
     except BrokenPipeError:
-        # Python flushes again at exit, and would complain about the same pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
     except KeyboardInterrupt:
         tell("Interrupted.")
         return 130
@@ -101,7 +102,8 @@ def execute(arguments: Sequence[str]) -> int:
         if not hasattr(error, "format_message"):
             raise
         command = getattr(getattr(error, "ctx", None), "command_path", "spikeprims")
-        return _fail(f"{error.format_message()}\nSee `{command} --help`.", 2)
+        order = "Options follow the command. " if arguments[0].startswith("-") else ""
+        return _fail(f"{error.format_message()}\n{order}See `{command} --help`.", 2)
     return 0
 
 
@@ -112,6 +114,9 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # Closed by whatever started us.
+            setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     sys.exit(execute(sys.argv[1:]))

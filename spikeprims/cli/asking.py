@@ -15,7 +15,7 @@ from spikeprims.cli.options import Outputs, Simulator, Source, with_groups, with
 from spikeprims.cli.progress_bar import progress_bar
 from spikeprims.cli.sources import load_graph, open_simulator
 from spikeprims.cli.terminal import note, say, tell
-from spikeprims.errors import DisagreementError, InputError
+from spikeprims.errors import DisagreementError, InputError, UnknownVertexError
 
 if TYPE_CHECKING:
     from spikeprims.backend import Backend
@@ -48,9 +48,18 @@ def graph_command(question: Callable[..., Answer]) -> Callable[..., None]:
 
     @wraps(question)
     def command(source: Source, simulator: Simulator, outputs: Outputs, **arguments: Any) -> None:
+        if source.weight is not None and arguments.get("weighted") is False:
+            note("--weight only says where the lengths are. Pass --weighted to add them up.")
+
         def answer(backend: Backend) -> Answer:
             graph = prepared_graph(source, backend)
-            return question(Ask(graph, backend, outputs.need_steps), **arguments)
+            try:
+                return question(Ask(graph, backend, outputs.need_steps), **arguments)
+            except UnknownVertexError:
+                # How the file was read is often the cause.
+                for text in graph.notes:
+                    note(text)
+                raise
 
         respond(answer, source.graph, simulator, outputs)
 

@@ -106,7 +106,8 @@ class Outputs:
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Give Typer the fields of each dataclass parameter as parameters of the command itself."""
-    groups, flat = {}, []
+    groups = {}
+    flat: list[inspect.Parameter] = []
     for parameter in inspect.signature(command, eval_str=True).parameters.values():
         if is_dataclass(parameter.annotation) and isinstance(parameter.annotation, type):
             fields = inspect.signature(parameter.annotation).parameters

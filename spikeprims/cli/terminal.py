@@ -1,7 +1,9 @@
 """Writing to the terminal. A user's text is never markup, and never a control sequence."""
 
+import os
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TextIO
 
 
 def printable(text: str) -> str:
@@ -17,7 +19,16 @@ def say(line: str = "") -> None:
 
 def tell(line: str) -> None:
     """Write to standard error, which is for everything but the answer."""
-    print(printable(line), file=sys.stderr)
+    try:
+        print(printable(line), file=sys.stderr)
+    except BrokenPipeError:
+        # The files are still to be saved, and the exit status still to be given.
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Send the rest nowhere. Python flushes again at exit, and would complain about the pipe."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def note(text: str) -> None:

@@ -172,6 +172,28 @@ def test_a_failed_simulator_is_status_3_and_a_missing_one_says_how_to_install_it
     assert "-m pip install no-such-package" in err
 
 
+def test_a_weight_that_goes_unused_is_noted(cli):
+    Path("roads.csv").write_text("from,to,km\na,b,7\n")
+    unweighted = cli("distances roads.csv a --weight km --json")
+    assert unweighted.result == {"a": 0, "b": 1}
+    assert "Pass --weighted" in unweighted.err
+    weighted = cli("distances roads.csv a --weight km --weighted --json")
+    assert (weighted.result, weighted.err) == ({"a": 0, "b": 7}, "")
+
+
+def test_an_unknown_vertex_comes_with_the_notes_on_the_file(cli):
+    Path("n.graphml").write_text('<graphml><graph><node id="n0" label="Ada"/></graph></graphml>')
+    status, _, err = cli("neighbors n.graphml Ada")
+    assert status == 2
+    assert "pass --names labels" in err
+
+
+def test_an_option_before_the_command_is_told_its_place(cli):
+    status, _, err = cli("--backend reference radius g.txt")
+    assert status == 2
+    assert "Options follow the command" in err
+
+
 def test_every_backend_is_available(cli):
     listed = cli("backends --json").result
     assert set(listed) == {"reference", "numba", "brian2", "nengo", "lava", "lava-loihi"}

@@ -36,6 +36,24 @@ def test_standard_input_and_a_closed_pipe():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+def test_a_file_is_saved_though_nobody_reads_the_notes(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    saved = tmp_path / "neighbors.csv"
+    line = [*COMMAND, "neighbors", "-", "a", "--backend", "reference", "--output", saved]
+    done = subprocess.run(line, input=b"a a\na b\n", stdout=writer, stderr=writer)
+    os.close(writer)
+    assert (done.returncode, saved.read_text().split()) == (0, ["vertex", "b"])
+
+
+def test_closed_streams_are_empty_ones():
+    done = subprocess.run(
+        [*COMMAND, "info", "-"], stderr=subprocess.PIPE, preexec_fn=lambda: os.closerange(0, 2)
+    )
+    assert done.returncode == 2
+    assert b"Standard input is empty" in done.stderr
+
+
 @pytest.mark.parametrize("backend", ["numba", "reference"])
 def test_an_endless_run_shows_progress_and_stops_on_ctrl_c(tmp_path, backend):
     loop = sp.Network(1, [0], [0])
