@@ -50,6 +50,8 @@ def run_console(text):
 def run_page(page):
     namespace = {"__name__": "__main__"}
     for language, filename, text in blocks(page):
+        if 'backend="spikeprims"' in text and not hasattr(nx, "config"):
+            continue  # Lava's pins bring a NetworkX from before it had backends.
         if filename:
             Path(filename).write_text(text)
         elif language == "console":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spikeprims.arrays import Ints, compact
+from spikeprims.arrays import Ints, extremes
 from spikeprims.errors import RefusedError
 from spikeprims.ir import Program
 from spikeprims.ir.network import wiring_of
@@ -23,13 +23,13 @@ def require_exact(program: Program, backend: str, largest: int) -> None:
 
 
 def _magnitude(values: Ints) -> int:
-    return int(np.abs(compact(values)).max(initial=0))
+    return max(map(abs, extremes(values))) if len(values) else 0
 
 
 def _rough_peak(program: Program) -> int:
     """A bound from the extreme values alone, which settles nearly every program at once."""
     network = program.network
-    fires = _magnitude(program.schedule.ticks) // (int(compact(network.refractory).min()) + 1) + 1
+    fires = _magnitude(program.schedule.ticks) // (extremes(network.refractory)[0] + 1) + 1
     weight = _magnitude(network.weight) + _magnitude(network.learning_rate) * fires
     return network.synapses * weight * fires
 

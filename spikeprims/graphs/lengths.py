@@ -132,7 +132,7 @@ def _bad_length(
     shown = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
     problem = (
         f"edge from {tail!r} to {head!r} has the length {shown!r:.40}, but a length must be a "
-        "number above 0. Correct it, or leave out --weighted."
+        "number above 0. Correct it. Queries that use no lengths still work."
     )
     if not records.length.dtype.names:
         return InputError(f"The {problem}")

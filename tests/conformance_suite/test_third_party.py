@@ -50,4 +50,4 @@ def test_it_passes_under_pytest(run):
     done = run(*command("pytest"), "-rx")
     assert done.returncode == 0
     passed = len(CASES) - len(TOO_LARGE)
-    assert re.search(rf" {passed} passed, \d+ deselected, {len(TOO_LARGE)} xfailed", done.stdout)
+    assert re.search(rf"\b{passed} passed, \d+ deselected, {len(TOO_LARGE)} xfailed", done.stdout)
