@@ -6,11 +6,21 @@ import numpy as np
 from numpy import uint64
 
 from spikeprims.ir import Program, Recording
+from spikeprims.ir.network import wiring_of
+from spikeprims.ir.wiring import Wiring
 from spikeprims_numba.in_step import InStep, in_step
-from spikeprims_numba.jit import Flags, Neurons, helper, kernel
+from spikeprims_numba.indexes import per_wiring, targets
+from spikeprims_numba.jit import Flags, Longs, Neurons, helper, kernel
 from spikeprims_numba.log import Log, is_full, log_end, log_spikes
 from spikeprims_numba.machine import span
 from spikeprims_numba.threads import run_trials
+
+
+class Inputs(NamedTuple):
+    """With `two_way`, each synapse has one back, so a neuron's targets are also its senders."""
+
+    program: InStep
+    two_way: bool
 
 
 class State(NamedTuple):
@@ -21,6 +31,8 @@ class State(NamedTuple):
 
 def run(program: Program) -> Recording:
     neurons = program.network.neurons
+    # Listening gains nothing in a sparser network, so that is spared the test.
+    two_way = program.network.synapses >= 4 * neurons and _is_two_way(wiring_of(program.network))
 
     def new_state() -> State:
         return State(
@@ -29,7 +41,26 @@ def run(program: Program) -> Recording:
             np.empty(neurons + 1, np.uint32),
         )
 
-    return run_trials(program, _simulate, in_step(program), new_state)
+    return run_trials(program, _simulate, Inputs(in_step(program), two_way), new_state)
+
+
+@per_wiring
+def _is_two_way(wiring: Wiring) -> bool:
+    """Unsorted targets may give False for a two-way wiring, which costs time and nothing else."""
+    return _pair_up(wiring.offsets, targets(wiring), wiring.offsets[:-1].copy())
+
+
+@kernel
+def _pair_up(offsets: Longs, targets: Neurons, unpaired: Longs) -> bool:
+    """Senders come in order, so the way back is always the target's first unpaired synapse."""
+    for sender in range(len(unpaired)):
+        for slot in span(offsets, sender):
+            target = targets[slot]
+            back = unpaired[target]
+            if back == offsets[target + 1] or targets[uint64(back)] != sender:
+                return False
+            unpaired[target] += 1
+    return True
 
 
 @helper
@@ -61,9 +92,28 @@ def _flood(inputs: InStep, state: State, senders: Neurons, count: int) -> int:
     return count
 
 
-@kernel
-def _simulate(inputs: InStep, state: State, log: Log, start: int, stop: int, work: int) -> int:
+@helper
+def _listen(inputs: InStep, state: State, count: int) -> int:
+    """The same from the other end, once few are silent: each stops at the first spike it hears."""
     has_fired, _, fired = state
+    before = silent = count
+    for neuron in range(len(has_fired)):
+        fired[uint64(silent)] = neuron
+        silent += not has_fired[neuron]
+    for neuron in fired[before:silent]:
+        for slot in span(inputs.offsets, neuron):
+            if has_fired[inputs.targets[slot]]:
+                fired[uint64(count)] = neuron
+                count += 1
+                break
+    for neuron in fired[before:count]:
+        has_fired[neuron] = 1
+    return count
+
+
+@kernel
+def _simulate(given: Inputs, state: State, log: Log, start: int, stop: int, work: int) -> int:
+    inputs, (has_fired, _, fired) = given.program, state
     for trial in range(start, stop):
         if work <= 0 or is_full(log):
             return trial
@@ -85,10 +135,12 @@ def _simulate(inputs: InStep, state: State, log: Log, start: int, stop: int, wor
             events += due
             if count == len(has_fired):
                 break
-            if due > len(has_fired):
-                count = _flood(inputs, state, senders, count)
-            else:
+            if due <= len(has_fired):
                 count = _spread(inputs, state, senders, count)
+            elif given.two_way and len(inputs.targets) - events < due:
+                count = _listen(inputs, state, count)
+            else:
+                count = _flood(inputs, state, senders, count)
         log_end(log, last_spike, events)
         for index in range(count):
             has_fired[fired[uint64(index)]] = 0

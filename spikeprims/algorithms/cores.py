@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spikeprims.algorithms.firing import arcs_within, cascade, silent
+from spikeprims.algorithms.firing import cascade, silent
 from spikeprims.arrays import Ints, frozen
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.errors import InputError
@@ -13,7 +13,7 @@ from spikeprims.graphs.graph import names_of, require_undirected, tuples_of
 from spikeprims.ir import Network
 from spikeprims.ir.network import MAX_NEURONS, wiring_of
 from spikeprims.primitives.neighbors import EVOKED
-from spikeprims.primitives.subgraphs import Subgraph
+from spikeprims.primitives.subgraphs import Subgraph, static_arcs_among
 from spikeprims.primitives.triangles import drive_every_edge, one_way
 from spikeprims.query import Query
 from spikeprims.result import Result
@@ -32,7 +32,7 @@ def k_core(
         network = query.graph.network
         needed = wiring_of(network).in_degree - _checked(k) + 1
         members = silent(cascade(query, f"Peel to the {k}-core", network, needed), network.neurons)
-        tail, head = arcs_within(query, members)
+        tail, head = static_arcs_among(query, members)
         edges = tuples_of(query.graph, tail[tail < head], head[tail < head])
         return query.result(Subgraph(names_of(query.graph, members), edges))
 

@@ -6,8 +6,6 @@ import numpy as np
 
 from spikeprims.arrays import Ints, frozen
 from spikeprims.ir import Network, Reads, Schedule, Spikes
-from spikeprims.primitives.neighbors import drive_each
-from spikeprims.primitives.subgraphs import with_thresholds
 from spikeprims.query import Query
 
 SPIKES = Reads("spikes")
@@ -31,13 +29,6 @@ def cascade(query: Query, purpose: str, network: Network, needed: Ints) -> Spike
 def silent(spikes: Spikes, neurons: int) -> Ints:
     """Those of the first `neurons` that never fired."""
     return np.flatnonzero(np.bincount(spikes.neuron, minlength=neurons)[:neurons] == 0)
-
-
-def arcs_within(query: Query, members: Ints) -> tuple[Ints, Ints]:
-    """The tail and head of each arc among `members`, by static subgraph extraction."""
-    network = with_thresholds(query.graph.network, members, inside=1, outside=2)
-    answers = drive_each(query, "Find each member's edges", network, members)
-    return members[answers.trial], answers.neuron
 
 
 def wire(neurons: int, bundles: Iterable[Bundle]) -> Network:

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spikeprims.algorithms.decoding import first_loop, lists_of
-from spikeprims.algorithms.firing import arcs_within, cascade, silent
+from spikeprims.algorithms.firing import cascade, silent
 from spikeprims.arrays import Ints
 from spikeprims.backend.registry import BackendChoice
 from spikeprims.errors import InputError
 from spikeprims.graphs.convert import GraphLike
 from spikeprims.graphs.graph import names_of
 from spikeprims.ir.network import wiring_of
+from spikeprims.primitives.subgraphs import static_arcs_among
 from spikeprims.query import Query
 from spikeprims.result import Result
 
@@ -54,7 +55,7 @@ def topological_generations(
 
         # Each silent vertex waits for a silent predecessor, so going back must come round.
         waiting = silent(fired, len(mapped))
-        tail, head = arcs_within(query, waiting)
+        tail, head = static_arcs_among(query, waiting)
         predecessor = np.zeros(len(mapped), dtype=np.int64)
         predecessor[head] = tail
         cycle = first_loop(_walk(predecessor, waiting[0]))[::-1]

@@ -13,7 +13,7 @@ from spikeprims.graphs.graph import Vertex, names_of, neurons_of, require_undire
 from spikeprims.ir import Schedule
 from spikeprims.primitives.neighbors import EVOKED
 from spikeprims.primitives.options import SynapseMethod, require_method
-from spikeprims.primitives.subgraphs import arcs_among, with_thresholds
+from spikeprims.primitives.subgraphs import plastic_arcs_among, with_thresholds
 from spikeprims.query import Query
 from spikeprims.result import Bound, Result
 
@@ -39,7 +39,7 @@ def is_clique(
         members = _members(query, vertices)
         size = len(members)
         if method == "plastic":
-            tails, _ = arcs_among(query, members)
+            tails, _ = plastic_arcs_among(query, members)
             return query.result(len(tails) == size * (size - 1), _PLASTIC)
         fired = _drive_together(query, "Test the clique", members, outside=size + 1)
         return query.result(not len(_lacking(members, fired)), _STATIC)
@@ -59,7 +59,7 @@ def missing_edges(
     """
     with Query(graph, backend, keep) as query:
         members = _members(query, vertices)
-        tail, head = (np.searchsorted(members, end) for end in arcs_among(query, members))
+        tail, head = (np.searchsorted(members, end) for end in plastic_arcs_among(query, members))
         absent = ~np.tri(len(members), dtype=bool)
         absent[tail, head] = False
         first, second = np.nonzero(absent)

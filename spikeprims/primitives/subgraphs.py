@@ -64,19 +64,24 @@ def _extract(query: Query, members: Ints, method: SynapseMethod) -> Result[Subgr
     require_method(method, SynapseMethod)
     graph = query.graph
     if method == "static":
-        network = with_thresholds(graph.network, members, inside=1, outside=2)
-        answers = drive_each(query, "Find each member's edges", network, members)
-        tail, head = members[answers.trial], answers.neuron
+        tail, head = static_arcs_among(query, members)
         bound = Bound("Subgraph, static", ticks=len(graph) + 1, reads=0, writes=2)
     else:
-        tail, head = arcs_among(query, members)
+        tail, head = plastic_arcs_among(query, members)
         bound = Bound("Subgraph, plastic", ticks=2, reads=1, writes=2)
     if not graph.directed:
         tail, head = tail[tail < head], head[tail < head]
     return query.result(Subgraph(names_of(graph, members), tuples_of(graph, tail, head)), bound)
 
 
-def arcs_among(query: Query, members: Ints) -> tuple[Ints, Ints]:
+def static_arcs_among(query: Query, members: Ints) -> tuple[Ints, Ints]:
+    """Drive each member in a trial of its own. One spike fires a member, and no outsider."""
+    network = with_thresholds(query.graph.network, members, inside=1, outside=2)
+    answers = drive_each(query, "Find each member's edges", network, members)
+    return members[answers.trial], answers.neuron
+
+
+def plastic_arcs_among(query: Query, members: Ints) -> tuple[Ints, Ints]:
     """Drive all the members. No outsider gets enough input to fire, so only their arcs learn."""
     network = with_thresholds(query.graph.network, members, inside=1, outside=len(members) + 1)
     return potentiated(query, "Mark the edges among the members", network, members)

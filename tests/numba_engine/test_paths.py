@@ -86,6 +86,22 @@ def test_large_programs_fill_the_tables_many_times(path, parameters, trials, tic
     assert difference(program) is None
 
 
+@pytest.mark.parametrize("one_way_arcs", [0, 1, 5])
+def test_waves_on_dense_wirings_that_are_two_way_or_nearly(one_way_arcs):
+    rng = np.random.default_rng(one_way_arcs)
+    for neurons in rng.integers(8, 90, size=60):
+        # Uneven degrees leave a few neurons silent until the later ticks.
+        reach = rng.random(neurons) ** 2
+        joined = np.triu(rng.random((neurons, neurons)) < 3 * np.outer(reach, reach))
+        joined |= joined.T
+        joined[tuple(rng.integers(neurons, size=(2, one_way_arcs)))] ^= True
+        network = Network(neurons, *joined.nonzero(), refractory=9)
+        schedule = Schedule.driving(
+            rng.integers(neurons, size=(6, 2)), ticks=rng.integers(9, size=6)
+        )
+        assert difference(Program(network, schedule)) is None
+
+
 def test_packed_counts_pass_what_a_byte_and_a_table_hold():
     # A star, whose leaves all fire at once, with a long tail.
     pre, post = [0] * 600 + list(range(600, 1200)), range(1, 1201)
