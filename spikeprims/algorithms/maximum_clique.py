@@ -114,7 +114,7 @@ def _left_uncoloured(query: Query, queues: _Queues, colours: int) -> Bools:
     ]
     refractory = np.append(np.full(clock, ticks), 0)
     network = wire(clock + 1, synapses).replace(refractory=refractory)
-    offers = Trial(ticks, drive=[(colour, clock) for colour in range(colours)])
+    offers = Trial(int(ticks), drive=[(colour, clock) for colour in range(colours)])
     schedule = Schedule.from_trials([offers], _WHO_FIRED)
     return np.logical_not(query.run("Colour each branch", network, schedule).counts_by_neuron[slot])
 

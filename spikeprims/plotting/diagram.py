@@ -147,7 +147,7 @@ class Diagram:
             style.name_of(self._graph, neuron) for neuron in shown[named[:_MOST_NAMED]].tolist()
         ]
         if everyone or len(named) <= 4:
-            for place, name in zip(named, names, strict=True):
+            for place, name in zip(named.tolist(), names, strict=True):
                 dark = tick[place] >= 0 and colours[place, :3].mean() < 0.45
                 self._draw_name(axes, name, place, inside=everyone and len(name) <= 3, dark=dark)
 

@@ -94,6 +94,21 @@ def test_an_address_without_a_scheduler(monkeypatch, listens):
     assert not any(handler.filters for handler in logging.getLogger("distributed").handlers)
 
 
+def test_a_failed_connection_leaves_nothing_to_fail_again_at_exit(script):
+    user = script("""
+    import socket
+    from spikeprims.backend.cluster import connecting
+    connecting.CONNECT_SECONDS = 0.5
+    silent = socket.create_server(("127.0.0.1", 0))
+    try:
+        sp.open_cluster("reference", scheduler=f"127.0.0.1:{silent.getsockname()[1]}")
+    except sp.SimulatorError as error:
+        kept = error
+        print("refused")
+    """)
+    assert user.communicate(timeout=60) == ("refused\n", "")
+
+
 def test_a_cluster_that_has_no_workers_or_loses_them_all(monkeypatch, wait_until):
     monkeypatch.setattr(session, "FIRST_WORKER_SECONDS", 0.2)
     monkeypatch.setattr(session, "NEXT_WORKER_SECONDS", 0.2)

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from numbers import Integral
 from typing import Any
 
@@ -49,7 +49,13 @@ class _ImpatientClient(Client):
     """Dask's own timeout leaves out the handshake, so a silent server would hang it for good."""
 
     def __init__(self, address: str) -> None:
-        Client.__init__(self, address, timeout=CONNECT_SECONDS, set_as_default=False)
+        try:
+            Client.__init__(self, address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except BaseException:
+            # Left half open, it would be closed at exit, and wait for a thread that is gone.
+            with suppress(Exception):
+                self.close()
+            raise
 
     async def _start(self, *args: Any, **kwargs: Any) -> Any:
         return await asyncio.wait_for(Client._start(self, *args, **kwargs), CONNECT_SECONDS)
