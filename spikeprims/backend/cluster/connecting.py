@@ -54,7 +54,7 @@ class _ImpatientClient(Client):
         except BaseException:
             # Left half open, it would be closed at exit, and wait for a thread that is gone.
             with suppress(Exception):
-                self.close()
+                Client.close(self)
             raise
 
     async def _start(self, *args: Any, **kwargs: Any) -> Any:
