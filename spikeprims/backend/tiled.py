@@ -1,7 +1,7 @@
 """The base of simulators that step through every tick, and run one trial at a time."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from spikeprims import progress
@@ -48,14 +48,22 @@ class TiledBackend(Backend):
     def run_many(self, programs: Sequence[Program]) -> list[Recording]:
         for program in programs:
             self.check(program)
-        parts: list[dict[int, Recording]] = [{} for _ in programs]
-        for pieces in pack(programs, self.tile_budget):
-            tiling = Tiling([part_of(programs[piece.program], piece.trials) for piece in pieces])
-            recordings = tiling.recordings(self.simulate(tiling.tile))
-            for piece, recording in zip(pieces, recordings, strict=True):
-                parts[piece.program][piece.trials.start] = recording
-                progress.advance(recording.trials)
+        parts: dict[Program, dict[int, Recording]] = {program: {} for program in programs}
+        for program, trials, recording in self._run_pieces(list(parts)):
+            parts[program][trials.start] = recording
+            progress.advance(recording.trials)
         return [
-            join([own[start] for start in sorted(own)]) if own else record_silence(program)
-            for program, own in zip(programs, parts, strict=True)
+            join([own for _, own in sorted(parts[program].items())] or [record_silence(program)])
+            for program in programs
         ]
+
+    def _run_pieces(
+        self, programs: Sequence[Program]
+    ) -> Iterator[tuple[Program, range, Recording]]:
+        """Run every trial once, tile by tile and in any order."""
+        for pieces in pack(programs, self.tile_budget):
+            chosen = [(programs[piece.program], piece.trials) for piece in pieces]
+            tiling = Tiling([part_of(*each) for each in chosen])
+            recordings = tiling.recordings(self.simulate(tiling.tile))
+            for (program, trials), recording in zip(chosen, recordings, strict=True):
+                yield program, trials, recording

@@ -7,14 +7,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from spikeprims import progress
 from spikeprims.arrays import distinct_sorted
 from spikeprims.backend import Tile, TileRaster
 from spikeprims.backend.batching import pack, part_of
-from spikeprims.backend.reduction import record_silence
 from spikeprims.backend.tiling import Tiling
 from spikeprims.ir import Program, Recording
-from spikeprims.ir.recording import join
 from spikeprims_lava.base import WorkerBackend
 from spikeprims_lava.loihi.circuit import circuit_of
 from spikeprims_lava.loihi.design import (
@@ -81,18 +78,12 @@ class LoihiBackend(WorkerBackend):
         assert isinstance(tile, BuiltTile)
         return self.worker.call(simulate, tile)
 
-    def run_many(self, programs: Sequence[Program]) -> list[Recording]:
-        for program in programs:
-            self.check(program)
-        parts: dict[Program, dict[int, Recording]] = {program: {} for program in programs}
-        for batch in self._batches(list(parts)):
+    def _run_pieces(
+        self, programs: Sequence[Program]
+    ) -> Iterator[tuple[Program, range, Recording]]:
+        for batch in self._batches(programs):
             for piece, recording in self._run_batch(batch):
-                parts[piece.program][piece.trials.start] = recording
-                progress.advance(recording.trials)
-        return [
-            join([own for _, own in sorted(parts[program].items())] or [record_silence(program)])
-            for program in programs
-        ]
+                yield piece.program, piece.trials, recording
 
     def _batches(self, programs: Sequence[Program]) -> Iterator[list[_Piece]]:
         """Programs that take two steps a tick go apart, since they make a whole tile dense."""
