@@ -34,7 +34,7 @@ class Comparison(Backend):
     ) -> None:
         self.members = tuple(members)
         self.name = ",".join(member.name for member in members)
-        self._may_stand_aside = may_stand_aside
+        self.may_stand_aside = may_stand_aside
         self._owned = self.members if owned is None else owned
 
     def check(self, program: Program) -> None:
@@ -47,7 +47,7 @@ class Comparison(Backend):
                 member.check(program)
                 willing.append(member)
             except RefusedError as refusal:
-                if not self._may_stand_aside:
+                if not self.may_stand_aside:
                     raise
                 refusals[member.name] = str(refusal)
         if not willing:

@@ -52,7 +52,7 @@ def open_cluster(
         if not isinstance(local, Comparison):
             return ClusterBackend(local, session)
         members = [ClusterBackend(member, session) for member in local.members]
-        return Comparison(members, may_stand_aside=backend == "all" or list(names) == ["all"])
+        return Comparison(members, may_stand_aside=local.may_stand_aside)
     except BaseException:
         session.close()
         raise
